@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Arithmetic in GF(2^8) with the polynomial 0x11d. Nothing here sleeps. */
+#ifndef ARC_GF_H
+#define ARC_GF_H
+
+#include "platform.h"
+
+/* Builds the tables and picks the kernels. Call it before anything else. */
+void arc_gf_init(void);
+
+u8 arc_gf_mul(u8 a, u8 b);
+u8 arc_gf_inv(u8 a);
+
+enum arc_gf_mode { ARC_GF_SET, ARC_GF_ADD };
+
+/*
+ * Sets each dst[i] to, or adds to it, the sum of rows[i][j] * src[j] over all
+ * j. There may be any number of either, even none. @bytes is a multiple of
+ * 512, and no destination overlaps another buffer. Task context only.
+ */
+void arc_gf_combine(void *const *dst, u32 nr_dst, const void *const *src, u32 nr_src,
+		    const u8 *const *rows, size_t bytes, enum arc_gf_mode mode);
+
+#endif

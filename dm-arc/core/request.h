@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A request to the array. The platform embeds it in whatever holds the data. */
+#ifndef ARC_REQUEST_H
+#define ARC_REQUEST_H
+
+#include "platform.h"
+
+struct arc_array;
+
+enum arc_request_op {
+	ARC_REQUEST_READ,
+	ARC_REQUEST_WRITE,
+	ARC_REQUEST_ZERO,	/* discard and write-zeroes alike: reads give zeros */
+	ARC_REQUEST_FLUSH,
+};
+
+struct arc_request {
+	enum arc_request_op op;
+	bool fua;
+	u64 logical_block;
+	u32 nr_blocks;
+
+	/* The rest is the core's, and needs no initialising. */
+	struct arc_array *array;
+	struct list_head link;
+	struct work_struct work;
+	struct arc_io io;
+	u64 ticket;		/* of a flush: the last write that it covers */
+	u64 member_block;	/* of a read: where it was sent */
+	u32 member;
+	u32 cell;
+	u32 placement;
+};
+
+#endif

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Superblocks, as they are in memory, and reading them from a device. */
+#ifndef ARC_SUPER_H
+#define ARC_SUPER_H
+
+#include "format.h"
+#include "geometry.h"
+
+/* Whose copy of the superblock this is. */
+struct arc_label {
+	u64 device_id;
+	u32 role;
+};
+
+/* The fields are those of struct arc_disk_member. */
+struct arc_member_record {
+	u64 device_id;
+	u64 successor_id;
+	u64 key;
+	u64 left_generation;
+	u64 log_tail;
+	u64 position;
+	u64 spare_position;
+	u64 counters[ARC_NR_COUNTERS];
+	enum arc_member_state state;
+	u8 flags;
+	u8 spare;
+};
+
+struct arc_extent {
+	u64 logical_block;
+	u64 nr_blocks;
+};
+
+struct arc_super {
+	struct arc_label label;
+	u8 uuid[ARC_UUID_BYTES];
+	u64 compat;
+	u64 generation;		/* if 0, nothing below is set */
+	u64 write_generation;	/* the last in which the array took writes */
+
+	struct arc_geometry geometry;
+	char name[ARC_NAME_BYTES];
+	char function[ARC_FUNCTION_BYTES];
+	u64 scheme_sum;
+
+	/* As the last writable table had them. */
+	sector_t sectors;
+	enum arc_log_mode log_mode;
+	enum arc_verify_mode verify_mode;
+	u32 guided_seconds;
+
+	u32 flags;
+	u64 epoch_key;
+	u64 checkpoint;
+	u64 resync_position;
+	u64 scrub_position;
+	enum arc_scrub_mode scrub_mode;
+	u32 copy_back;
+	u64 repaired;
+	u64 mismatches;
+
+	u32 nr_members;
+	u32 nr_lost;
+	struct arc_member_record members[ARC_MAX_MEMBERS];
+	struct arc_extent lost[ARC_MAX_LOST_EXTENTS];
+};
+
+#define ARC_NR_COPIES		2
+
+/*
+ * Reads the newer of a device's two superblocks. Fails with -ENODATA if it has
+ * none, -EIO if it cannot be read, and -EPROTONOSUPPORT if it is from a later
+ * version; the cause is in @error.
+ */
+int arc_super_read(struct arc_dev *dev, struct arc_super *super, struct arc_error *error);
+/* The stored arc_scheme.text, to be freed with arc_free(), or an ERR_PTR. */
+char *arc_super_read_scheme(struct arc_dev *dev, const struct arc_super *super);
+/* Writes whichever copies of the scheme are not right. */
+int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, const char *text);
+
+sector_t arc_super_sector(const struct arc_dev *dev, unsigned int copy);
+/* The room that any superblock of an array with @nr_members needs. */
+size_t arc_super_max_bytes(u32 nr_members);
+/* Fills @buffer with the copy for @sector of one device, and returns its length. */
+size_t arc_super_encode(const struct arc_super *super, const struct arc_label *label,
+			sector_t sector, void *buffer);
+
+#endif

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Decides what a table's devices are, and whether the array may start on them.
+ * Only reads. The target and arcadm both ask here.
+ */
+#ifndef ARC_SURVEY_H
+#define ARC_SURVEY_H
+
+#include "super.h"
+
+struct arc_survey {
+	bool format;		/* a new array: @super holds just its geometry */
+	struct arc_super super;	/* the winner, grown to hold the table's length */
+	u64 old_member_blocks;	/* before that growth */
+
+	/* For each member, an index into the table's devices, or -1. */
+	int device[ARC_MAX_MEMBERS];
+	int successor[ARC_MAX_MEMBERS];
+	DECLARE_BITMAP(absent, ARC_MAX_MEMBERS);	/* no device, or it is not the member */
+	DECLARE_BITMAP(fresh, ARC_MAX_MEMBERS);		/* to be taken in by rebuild= */
+
+	/* For each of the table's devices: its id in this array, or 0. */
+	u64 device_id[ARC_MAX_DEVICES];
+	DECLARE_BITMAP(spare, ARC_MAX_DEVICES);
+};
+
+/* @devs runs parallel to table->devices. With @rebuild false, rebuild= is ignored. */
+int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
+		    struct arc_dev *const *devs, u32 digest_bytes, bool rebuild,
+		    struct arc_error *error);
+
+/*
+ * Of the superblocks of one array's devices (NULLs are skipped), the index of
+ * the one that speaks for it. -ENODATA if none can, and -EINVAL if two halves
+ * have both taken writes; the cause is in @error.
+ */
+int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
+		     u32 count, struct arc_error *error);
+
+#endif
