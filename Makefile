@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# "make help" lists the targets. Sources are found by wildcard, and a directory
+# under tools/ or tests/ adds targets of its own in a *.mk file.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+BUILD ?= build
+MODULE_DIR ?= $(BUILD)/module/$(notdir $(realpath $(KDIR)))
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+ifeq ($(V),1)
+say = @:
+else
+say = @printf '  %-7s %s\n' $(1) $(2)
+Q = @
+endif
+
+.PHONY: all tools module
+all: tools
+
+# The module
+
+ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
+all: dm-arc.ko
+else
+all:
+	@echo "No kernel headers in $(KDIR): built the tools only. Set KDIR for the module."
+endif
+
+module:
+	+$(Q)scripts/build-module $(KDIR) $(MODULE_DIR) . dm-arc
+
+dm-arc.ko: module
+	$(Q)cp $(MODULE_DIR)/dm-arc.ko $@
+
+# Host code, built twice: plain in $(BUILD)/obj, and with sanitizers in $(BUILD)/san
+
+ARCADM_PACKAGES := devmapper blkid json-c ext2fs com_err uuid
+HOST_PACKAGES := libxxhash libcrypto
+
+HOST_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Idm-arc/core -Itools/host -Itools
+HOST_CFLAGS = -std=gnu11 -pthread -fno-strict-aliasing -Wall -Wextra -Wmissing-prototypes \
+	-Wstrict-prototypes -Wvla -Wno-unused-parameter -Wno-sign-compare \
+	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
+HOST_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(HOST_PACKAGES)) -lm
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+# $(call objects,<obj or san>,<sources>), and $(call libraries,<obj or san>)
+objects = $(patsubst %.c,$(BUILD)/$(1)/%.o,$(2))
+libraries = $(foreach name,$(LIBRARIES),$(BUILD)/$(1)/lib$(name).a)
+
+# Recipes. Their argument is extra flags.
+define compile
+	$(call say,CC,$@)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(HOST_CPPFLAGS) $(CPPFLAGS) $(HOST_CFLAGS) $(CFLAGS) $(1) -MMD -MP -c -o $@ $<
+endef
+
+define link
+	$(call say,LD,$@)
+	@mkdir -p $(@D)
+	$(Q)$(CC) -pthread $(CFLAGS) $(LDFLAGS) $(1) -o $@ $(filter %.o,$^) \
+		-Wl,--start-group $(filter %.a,$^) -Wl,--end-group $(HOST_LIBS) $(LDLIBS)
+endef
+
+$(BUILD)/obj/%.o: %.c
+	$(call compile)
+
+$(BUILD)/san/%.o: %.c
+	$(call compile,$(SANITIZE))
+
+$(BUILD)/%.a:
+	$(call say,AR,$@)
+	@mkdir -p $(@D)
+	$(Q)rm -f $@ && $(AR) rcs $@ $^
+
+LIBRARIES := translator sim core host
+core_SOURCES := $(wildcard dm-arc/core/*.c)
+host_SOURCES := $(wildcard tools/host/*.c)
+sim_SOURCES := $(wildcard tools/sim/*.c)
+translator_SOURCES := $(wildcard tools/translator/*.c)
+
+$(foreach flavour,obj san,$(foreach name,$(LIBRARIES),$(eval \
+	$(BUILD)/$(flavour)/lib$(name).a: $(call objects,$(flavour),$($(name)_SOURCES)))))
+
+PROGRAMS := $(notdir $(wildcard tools/arcadm tools/arcsim))
+tools: $(addprefix $(BUILD)/,$(PROGRAMS))
+
+$(BUILD)/obj/tools/arcadm/%.o $(BUILD)/san/tools/arcadm/%.o: \
+	HOST_CPPFLAGS += $(shell $(PKG_CONFIG) --cflags $(ARCADM_PACKAGES))
+$(BUILD)/arcadm: HOST_LIBS += $(shell $(PKG_CONFIG) --libs $(ARCADM_PACKAGES))
+
+$(BUILD)/arcadm: $(call objects,obj,$(wildcard tools/arcadm/*.c)) $(call libraries,obj)
+	$(call link)
+
+$(BUILD)/arcsim: $(call objects,obj,$(wildcard tools/arcsim/*.c)) $(call libraries,obj)
+	$(call link)
+
+# Host tests: TAP programs, such as $(BUILD)/tests/unit/gf, and TAP scripts
+
+TEST_SOURCES := $(wildcard tests/sim/test-*.c tests/unit/*.c)
+TEST_SUPPORT := $(filter-out $(TEST_SOURCES),$(wildcard tests/lib/*.c tests/sim/*.c))
+TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+HOST_TESTS = $(TEST_PROGRAMS) $(filter-out %/lib.sh,$(wildcard tests/cli/*.sh))
+
+$(BUILD)/obj/tests/%.o $(BUILD)/san/tests/%.o: HOST_CPPFLAGS += -Itests -Itests/lib
+
+$(BUILD)/obj/libtest.a: $(call objects,obj,$(TEST_SUPPORT))
+$(BUILD)/san/libtest.a: $(call objects,san,$(TEST_SUPPORT))
+
+$(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/san/%.o $(BUILD)/san/libtest.a $(call libraries,san)
+	$(call link,$(SANITIZE))
+
+.PHONY: host-tests
+host-tests: tools $(TEST_PROGRAMS)
+
+.PHONY: clean
+clean:
+	rm -rf $(BUILD) dm-arc.ko
+
+-include $(wildcard tools/*/*.mk tests/*/*.mk)
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/san/*/*/*.d)
