@@ -13,6 +13,7 @@
 #define ARC_MAX_GROUP_CELLS	1024
 #define ARC_MAX_GROUP_PARITY	256
 #define ARC_MAX_SCHEME_BYTES	(16U << 20)	/* of arc_scheme.text */
+#define ARC_MAX_COEFFICIENTS	(8U << 20)	/* data times parity, summed over the groups */
 
 /* In arc_scheme.layout: an S cell or a "-". */
 #define ARC_NO_CELL		U32_MAX

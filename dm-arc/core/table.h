@@ -12,12 +12,15 @@
 
 #define ARC_MIN_BLOCK_BYTES	512
 #define ARC_MAX_BLOCK_BYTES	4096
+#define ARC_DEFAULT_BLOCK_BYTES	4096
 #define ARC_MAX_CHUNK_BLOCKS	(1U << 21)
 #define ARC_MAX_UNIT_BLOCKS	(1U << 24)
 #define ARC_MAX_SLOT_BYTES	4096
 #define ARC_MAX_ZONE_BLOCKS	(1U << 24)
 #define ARC_MAX_LOG_BYTES	(1ULL << 30)
 #define ARC_MAX_MEMORY_BYTES	(4ULL << 30)	/* of the buffer, and of the cache */
+#define ARC_MAX_SECTORS		((1ULL << 54) - 1)	/* so that a byte offset fits an s64 */
+#define ARC_MAX_GUIDED_SECONDS	1000000
 
 /* The values of these two are stored in superblocks. */
 enum arc_log_mode { ARC_LOG_AUTO, ARC_LOG_FULL, ARC_LOG_OFF };
@@ -76,6 +79,7 @@ void arc_checksum_spec_print(const struct arc_checksum_spec *spec, struct arc_te
 /*
  * Prints what follows "arc", with @devices in the place of table->devices.
  * A NULL among them is a "-" if it is a member, and left out if it is a spare.
+ * Defaults are left out, and so is the rebuild= of a member that is missing.
  */
 void arc_table_print(const struct arc_table *table, const char *const *devices,
 		     struct arc_text *out);

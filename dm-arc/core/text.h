@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Text for people: errors that name their cause, and bounded output. */
+/* Text for people: errors that name their cause, bounded output, and fields of input. */
 #ifndef ARC_TEXT_H
 #define ARC_TEXT_H
 
@@ -21,7 +21,41 @@ struct arc_text {
 
 __printf(2, 3) void arc_print(struct arc_text *text, const char *format, ...);
 
+static inline const char *arc_plural(u64 count)
+{
+	return count == 1 ? "" : "s";
+}
+
 /* A whole string of decimal digits, at most @max. */
 bool arc_parse_number(const char *word, u64 max, u64 *value);
+
+/* A part of a string. It has no terminator of its own. */
+struct arc_span {
+	const char *start;
+	size_t length;
+};
+
+/* The arguments of a "%.*s" that quotes a span and leaves room for the rest of the error. */
+#define ARC_QUOTED_BYTES	48
+#define ARC_QUOTE(span)		arc_span_quoted_bytes(span), (span).start
+
+static inline int arc_span_quoted_bytes(struct arc_span span)
+{
+	return span.length < ARC_QUOTED_BYTES ? span.length : ARC_QUOTED_BYTES;
+}
+
+static inline struct arc_span arc_span_of(const char *string)
+{
+	return (struct arc_span){ string, strlen(string) };
+}
+
+/* Takes the next field off @rest. After the last one, rest->start is NULL. */
+struct arc_span arc_span_cut(struct arc_span *rest, char separator);
+size_t arc_span_fields(struct arc_span span, char separator);
+bool arc_span_is(struct arc_span span, const char *string);
+/* Drops @prefix, if @span starts with it. */
+bool arc_span_skip(struct arc_span *span, const char *prefix);
+/* Returns -EINVAL unless @span is all decimal digits, and -ERANGE above @max. */
+int arc_span_number(struct arc_span span, u64 max, u64 *value);
 
 #endif
