@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What the array tells the layers above about its queue. */
+
+#include "target.h"
+
+/* Bounds the time that one bio can keep a suspend waiting. */
+#define MAX_ZERO_SECTORS	(SZ_1G >> SECTOR_SHIFT)
+
+int arc_target_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn fn, void *data)
+{
+	const struct arc_target *target = ti->private;
+	sector_t block_sectors = target->table->block_bytes >> SECTOR_SHIFT;
+	int r = 0;
+	u32 i;
+
+	for (i = 0; !r && i < arc_table_nr_devices(target->table); i++) {
+		const struct arc_dev *dev = target->devs[i];
+
+		if (dev)
+			r = fn(ti, dev->dm_dev, 0, round_down(arc_dev_sectors(dev), block_sectors),
+			       data);
+	}
+	return r;
+}
+
+/* Where rows differ, only the whole stripe repeats. */
+static u32 row_chunks(const struct arc_scheme *scheme)
+{
+	if (scheme->nr_data % scheme->nr_rows)
+		return scheme->nr_data;
+	return scheme->nr_data / scheme->nr_rows;
+}
+
+/*
+ * Members get bios of our own making and split them as they need, so their
+ * limits mean nothing up here. Only reads lend them the caller's memory.
+ */
+void arc_target_io_hints(struct dm_target *ti, struct queue_limits *limits)
+{
+	const struct arc_target *target = ti->private;
+	const struct arc_table *table = target->table;
+	u64 chunk_bytes = (u64)table->chunk_blocks * table->block_bytes;
+	u64 row_bytes = chunk_bytes * row_chunks(table->scheme);
+	unsigned int dma_alignment = limits->dma_alignment;
+
+	arc_reset_limits(limits);
+	limits->dma_alignment = dma_alignment;
+	limits->logical_block_size = table->block_bytes;
+	limits->physical_block_size = table->block_bytes;
+	limits->io_min = chunk_bytes <= SZ_1G ? chunk_bytes : table->block_bytes;
+	limits->io_opt = row_bytes <= SZ_1G ? row_bytes : 0;
+
+	limits->discard_granularity = table->block_bytes;
+	limits->max_discard_sectors = MAX_ZERO_SECTORS;
+	limits->max_hw_discard_sectors = MAX_ZERO_SECTORS;
+	limits->max_write_zeroes_sectors = MAX_ZERO_SECTORS;
+}

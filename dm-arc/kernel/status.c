@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Status, table and messages. */
+
+#include "target.h"
+
+/* Enough for the reply to any message that changes the array. */
+#define MIN_REPLY_BYTES		256
+
+static void print_ima(const struct arc_target *target, struct arc_text *out)
+{
+	static const char *const log_modes[] = {
+		[ARC_LOG_AUTO] = "auto", [ARC_LOG_FULL] = "full", [ARC_LOG_OFF] = "off",
+	};
+	const struct target_type *type = target->ti->type;
+	const struct arc_table *table = target->table;
+	const struct arc_scheme *scheme = table->scheme;
+	u32 i;
+
+	arc_print(out, "target_name=%s,target_version=%u.%u.%u", type->name, type->version[0],
+		  type->version[1], type->version[2]);
+	arc_print(out, ",block_bytes=%u,chunk_blocks=%u,rows=%u,data_cells=%u,parity_cells=%u",
+		  table->block_bytes, table->chunk_blocks, scheme->nr_rows, scheme->nr_data,
+		  scheme->nr_parity);
+	arc_print(out, ",checksum=%s,place=%s,verify=%s,log=%s,members=%u,spares=%u",
+		  table->checksum.function, table->checksum.peer ? "peer" : "own",
+		  table->checksum.verify == ARC_VERIFY_READ ? "read" : "scrub",
+		  log_modes[table->log], scheme->nr_members, table->nr_spares);
+	for (i = 0; i < arc_table_nr_devices(table); i++)
+		arc_print(out, ",device_%u=%s", i,
+			  target->devs[i] ? arc_dev_name(target->devs[i]) : "-");
+	arc_print(out, ";");
+}
+
+void arc_target_status(struct dm_target *ti, status_type_t type, unsigned int flags,
+		       char *result, unsigned int maxlen)
+{
+	const struct arc_target *target = ti->private;
+	struct arc_text out = { .buffer = result, .size = maxlen };
+
+	switch (type) {
+	case STATUSTYPE_INFO:
+		arc_array_status(target->array, &out);
+		break;
+	case STATUSTYPE_TABLE:
+		arc_array_table(target->array, &out);
+		break;
+	case STATUSTYPE_IMA:
+		print_ima(target, &out);
+		break;
+	}
+}
+
+int arc_target_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
+		       unsigned int maxlen)
+{
+	const struct arc_target *target = ti->private;
+	struct arc_text reply = { .buffer = result, .size = maxlen };
+	struct arc_error error;
+	int r;
+
+	/* A reply that fills the buffer gets the message sent again: ask before acting. */
+	if (maxlen < MIN_REPLY_BYTES) {
+		snprintf(result, maxlen, "%*s", MIN_REPLY_BYTES, "");
+		return 1;
+	}
+
+	r = arc_array_message(target->array, argc, argv, &reply, &error);
+	if (r) {
+		DMERR("%s: %s", target->name, error.text);
+		return r;
+	}
+	return reply.length > 0;
+}

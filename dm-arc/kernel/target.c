@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The life of a table. A reload constructs the new one while the old one still
+ * serves, so members are written only between preresume and postsuspend.
+ */
+
+#include <linux/module.h>
+
+#include "../core/gf.h"
+#include "map.h"
+#include "target.h"
+
+/* dm ignores this from a table that is not live, and the array is gone before its table. */
+static void raise_event(void *context)
+{
+	const struct arc_target *target = context;
+
+	dm_table_event(target->ti->table);
+}
+
+static int open_devices(struct arc_target *target, struct arc_error *error)
+{
+	u32 i;
+
+	if (arc_bio_pool_init(&target->pool))
+		return arc_fail(error, -ENOMEM, "no memory for bios");
+
+	for (i = 0; i < arc_table_nr_devices(target->table); i++) {
+		const char *path = target->table->devices[i];
+		struct arc_dev *dev;
+
+		if (!path)
+			continue;
+		dev = arc_dev_open(target->ti, path, &target->pool, error);
+		if (IS_ERR(dev))
+			return PTR_ERR(dev);
+		target->devs[i] = dev;
+	}
+	return 0;
+}
+
+static int build(struct arc_target *target, unsigned int argc, char **argv,
+		 struct arc_error *error)
+{
+	struct arc_table *table = arc_table_parse(target->ti->len, argc, argv, error);
+	struct arc_array *array;
+	int r;
+
+	if (IS_ERR(table))
+		return PTR_ERR(table);
+	table->read_only = !(dm_table_get_mode(target->ti->table) & BLK_OPEN_WRITE);
+	target->table = table;
+
+	r = open_devices(target, error);
+	if (r)
+		return r;
+
+	array = arc_array_create(table, target->devs, target->name, raise_event, target, error);
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+	target->array = array;
+	return 0;
+}
+
+static void arc_target_dtr(struct dm_target *ti)
+{
+	struct arc_target *target = ti->private;
+	u32 i;
+
+	if (target->array)
+		arc_array_destroy(target->array);
+	for (i = 0; i < ARRAY_SIZE(target->devs); i++)
+		if (target->devs[i])
+			arc_dev_close(target->devs[i]);
+	arc_bio_pool_exit(&target->pool);
+	if (target->table)
+		arc_table_free(target->table);
+	arc_free(target);
+}
+
+static int arc_target_ctr(struct dm_target *ti, unsigned int argc, char **argv)
+{
+	struct arc_target *target = arc_alloc(1, sizeof(*target));
+	struct arc_error error;
+	int r;
+
+	if (!target) {
+		ti->error = "Cannot allocate the target";
+		return -ENOMEM;
+	}
+	target->ti = ti;
+	ti->private = target;
+	if (dm_copy_name_and_uuid(dm_table_get_md(ti->table), target->name, NULL))
+		strscpy(target->name, dm_table_device_name(ti->table), sizeof(target->name));
+
+	r = build(target, argc, argv, &error);
+	if (r) {
+		/* dm prints ti->error later, when the worded cause is gone. */
+		DMERR("%s: %s", target->name, error.text);
+		ti->error = "Table refused for the cause above";
+		arc_target_dtr(ti);
+		return r;
+	}
+
+	ti->per_io_data_size = sizeof(struct arc_bio);
+	/* The write buffer is a cache, and discards are ours, whatever the members have. */
+	ti->num_flush_bios = 1;
+	ti->flush_supported = true;
+	ti->num_discard_bios = 1;
+	ti->discards_supported = true;
+	ti->num_write_zeroes_bios = 1;
+	return 0;
+}
+
+static int arc_target_preresume(struct dm_target *ti)
+{
+	const struct arc_target *target = ti->private;
+	struct arc_error error;
+	int r = arc_array_start(target->array, &error);
+
+	if (r)
+		DMERR("%s: %s", target->name, error.text);
+	return r;
+}
+
+static void arc_target_postsuspend(struct dm_target *ti)
+{
+	const struct arc_target *target = ti->private;
+
+	arc_array_stop(target->array);
+}
+
+static struct target_type arc_target_type = {
+	.name			= "arc",
+	.version		= {1, 0, 0},
+	.features		= DM_TARGET_SINGLETON,
+	.module			= THIS_MODULE,
+	.ctr			= arc_target_ctr,
+	.dtr			= arc_target_dtr,
+	.map			= arc_target_map,
+	.preresume		= arc_target_preresume,
+	.postsuspend		= arc_target_postsuspend,
+	.status			= arc_target_status,
+	.message		= arc_target_message,
+	.iterate_devices	= arc_target_iterate_devices,
+	.io_hints		= arc_target_io_hints,
+};
+
+static int __init dm_arc_init(void)
+{
+	arc_gf_init();
+	return dm_register_target(&arc_target_type);
+}
+module_init(dm_arc_init);
+
+static void __exit dm_arc_exit(void)
+{
+	dm_unregister_target(&arc_target_type);
+}
+module_exit(dm_arc_exit);
+
+MODULE_DESCRIPTION(DM_NAME " target for any RAID, with checksums and a log");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a loaded table line holds, and the target's methods. */
+#ifndef ARC_TARGET_H
+#define ARC_TARGET_H
+
+#include <linux/dm-ioctl.h>
+
+#include "../core/array.h"
+#include "dev.h"
+
+#define DM_MSG_PREFIX	"arc"
+
+/* Constant from the constructor to the destructor. */
+struct arc_target {
+	struct dm_target *ti;
+	char name[DM_NAME_LEN];
+	struct arc_table *table;
+	struct arc_bio_pool pool;
+	struct arc_dev *devs[ARC_MAX_DEVICES];	/* parallel to table->devices */
+	struct arc_array *array;
+};
+
+void arc_target_status(struct dm_target *ti, status_type_t type, unsigned int flags,
+		       char *result, unsigned int maxlen);
+int arc_target_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
+		       unsigned int maxlen);
+
+int arc_target_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn fn, void *data);
+void arc_target_io_hints(struct dm_target *ti, struct queue_limits *limits);
+
+#endif
