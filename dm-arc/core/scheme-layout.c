@@ -18,7 +18,8 @@ static int measure_layout(struct arc_scheme *scheme, struct arc_span text,
 
 	columns = arc_span_fields(arc_span_cut(&text, '/'), ',');
 	if (columns > ARC_MAX_MEMBERS)
-		return arc_fail(error, -EINVAL, "the layout has %zu columns, the limit is %u members",
+		return arc_fail(error, -EINVAL,
+				"the layout has %zu columns, the limit is %u members",
 				columns, ARC_MAX_MEMBERS);
 
 	for (row = 2; text.start; row++) {
@@ -28,7 +29,8 @@ static int measure_layout(struct arc_scheme *scheme, struct arc_span text,
 		if (!line.length)
 			return arc_fail(error, -EINVAL, "layout row %zu is empty", row);
 		if (cells != columns)
-			return arc_fail(error, -EINVAL, "layout row %zu has %zu cell%s, row 1 has %zu",
+			return arc_fail(error, -EINVAL,
+					"layout row %zu has %zu cell%s, row 1 has %zu",
 					row, cells, arc_plural(cells), columns);
 	}
 	if (rows * columns > ARC_MAX_CELLS)
@@ -70,8 +72,8 @@ static int parse_row(struct arc_scheme *scheme, struct arc_span line, u32 row,
 		int ret = parse_entry(word, &entries[member]);
 
 		if (ret)
-			return arc_fail(error, -EINVAL, "layout row %u, cell %u: \"%.*s\" %s",
-					row + 1, member + 1, ARC_QUOTE(word),
+			return arc_fail(error, -EINVAL, "layout row %u, cell %u: \"%s\" %s",
+					row + 1, member + 1, ARC_CITE(word),
 					ret == -ERANGE ? "has too large a number" :
 							 "is not D<n>, P<n>, S<n> or -");
 

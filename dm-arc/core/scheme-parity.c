@@ -38,8 +38,8 @@ static void add_term(struct parity_parser *parser, u32 data, u8 coefficient)
 static int bad_coefficient(struct parity_parser *parser, struct arc_span word)
 {
 	return arc_fail(parser->error, -EINVAL,
-			"parity of P%u: coefficient \"%.*s\" is not a number from 0 to 255",
-			parser->parity, ARC_QUOTE(word));
+			"parity of P%u: coefficient \"%s\" is not a number from 0 to 255",
+			parser->parity, ARC_CITE(word));
 }
 
 static int read_dense_row(struct parity_parser *parser, struct arc_span line)
@@ -81,12 +81,12 @@ static int read_term(struct parity_parser *parser, struct arc_span term)
 		ret = arc_span_number(cell, last, &data);
 	if (ret == -ERANGE)
 		return arc_fail(parser->error, -EINVAL,
-				"parity of P%u names D%.*s, but the layout ends at D%u",
-				parser->parity, ARC_QUOTE(cell), last);
+				"parity of P%u names D%s, but the layout ends at D%u",
+				parser->parity, ARC_CITE(cell), last);
 	if (ret)
 		return arc_fail(parser->error, -EINVAL,
-				"parity of P%u: \"%.*s\" is not D<n> or <coefficient>*D<n>; terms are joined by +",
-				parser->parity, ARC_QUOTE(term));
+				"parity of P%u: \"%s\" is not D<n> or <coefficient>*D<n>; terms are joined by +",
+				parser->parity, ARC_CITE(term));
 	if (parser->last_named[data] == parser->rows_read)
 		return arc_fail(parser->error, -EINVAL, "parity of P%u names D%llu twice",
 				parser->parity, data);
@@ -136,8 +136,8 @@ static int read_row(struct parity_parser *parser, struct arc_span line)
 	return ret;
 }
 
-static int for_each_row(struct parity_parser *parser, struct arc_span text,
-			void (*use)(struct parity_parser *parser))
+static int read_rows(struct parity_parser *parser, struct arc_span text,
+		     void (*use)(struct parity_parser *parser))
 {
 	for (parser->parity = 0; parser->parity < parser->scheme->nr_parity; parser->parity++) {
 		int ret = read_row(parser, arc_span_cut(&text, '/'));
@@ -281,7 +281,7 @@ static int build_groups(struct parity_parser *parser, struct arc_span text)
 
 	for (i = 0; i < nr_cells; i++)
 		parser->parents[i] = i;
-	ret = for_each_row(parser, text, tie_cells);
+	ret = read_rows(parser, text, tie_cells);
 	if (ret)
 		return ret;
 	number_groups(scheme, parser->parents);
@@ -298,7 +298,7 @@ static int build_groups(struct parity_parser *parser, struct arc_span text)
 		return ret;
 	link_groups(scheme);
 
-	return for_each_row(parser, text, store_coefficients);
+	return read_rows(parser, text, store_coefficients);
 }
 
 static int check_row_count(const struct arc_scheme *scheme, struct arc_span text,
@@ -309,7 +309,8 @@ static int check_row_count(const struct arc_scheme *scheme, struct arc_span text
 	if (rows == scheme->nr_parity)
 		return 0;
 	if (!scheme->nr_parity)
-		return arc_fail(error, -EINVAL, "the layout has no P cell, so the parity must be -");
+		return arc_fail(error, -EINVAL,
+				"the layout has no P cell, so the parity must be -");
 	return arc_fail(error, -EINVAL, "the parity has %zu row%s, the layout has %u P cell%s",
 			rows, arc_plural(rows), scheme->nr_parity, arc_plural(scheme->nr_parity));
 }

@@ -9,7 +9,7 @@
 #include "text.h"
 
 #define ARC_MAX_MEMBERS		255
-#define ARC_MAX_CELLS		(1U << 17)	/* rows times members */
+#define ARC_MAX_CELLS		131072		/* rows times members */
 #define ARC_MAX_GROUP_CELLS	1024
 #define ARC_MAX_GROUP_PARITY	256
 #define ARC_MAX_SCHEME_BYTES	(16U << 20)	/* of arc_scheme.text */

@@ -1,45 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reads the table line. table-print.c writes it. */
+#include "setting.h"
 #include "table.h"
 
 enum table_field { FIELD_CHUNK, FIELD_LAYOUT, FIELD_PARITY, FIELD_CHECKSUM, FIELD_MEMBERS,
 		   FIELD_DEVICES };
 
-enum setting_form {
-	SETTING_VALUE,		/* <key>=<value>, once */
-	SETTING_LIST,		/* <key>=<value>, any number of times */
-	SETTING_FLAG,		/* <key> */
-};
-
-/* An option, or a parameter of the checksum. */
-struct setting {
-	const char *key;
-	enum setting_form form;
-};
-
-struct setting_set {
-	const char *noun;
-	const struct setting *settings;
-	unsigned int count;
-};
-
-/* One of those, as the line has it. */
-struct assignment {
-	const char *key;
-	struct arc_span value;
-	struct arc_error *error;
-};
-
 enum checksum_parameter { PARAMETER_UNIT, PARAMETER_SLOT, PARAMETER_PLACE, PARAMETER_VERIFY };
 
-static const struct setting parameter_settings[] = {
-	[PARAMETER_UNIT]	= { "unit", SETTING_VALUE },
-	[PARAMETER_SLOT]	= { "slot", SETTING_VALUE },
-	[PARAMETER_PLACE]	= { "place", SETTING_VALUE },
-	[PARAMETER_VERIFY]	= { "verify", SETTING_VALUE },
+static const struct arc_setting parameter_settings[] = {
+	[PARAMETER_UNIT]	= { "unit", ARC_SETTING_VALUE },
+	[PARAMETER_SLOT]	= { "slot", ARC_SETTING_VALUE },
+	[PARAMETER_PLACE]	= { "place", ARC_SETTING_VALUE },
+	[PARAMETER_VERIFY]	= { "verify", ARC_SETTING_VALUE },
 };
 
-static const struct setting_set parameters = {
+static const struct arc_setting_set parameters = {
 	"checksum parameter", parameter_settings, ARRAY_SIZE(parameter_settings)
 };
 
@@ -49,126 +25,25 @@ enum table_option {
 	OPTION_MIN_RATE, OPTION_MAX_RATE,
 };
 
-static const struct setting option_settings[] = {
-	[OPTION_BLOCK]		= { "block", SETTING_VALUE },
-	[OPTION_LOG]		= { "log", SETTING_VALUE },
-	[OPTION_RESYNC]		= { "resync", SETTING_VALUE },
-	[OPTION_REBUILD]	= { "rebuild", SETTING_LIST },
-	[OPTION_DEGRADED]	= { "degraded", SETTING_FLAG },
-	[OPTION_SPARE]		= { "spare", SETTING_LIST },
-	[OPTION_NAME]		= { "name", SETTING_VALUE },
-	[OPTION_LOG_SIZE]	= { "log_size", SETTING_VALUE },
-	[OPTION_BUFFER_SIZE]	= { "buffer_size", SETTING_VALUE },
-	[OPTION_CACHE_SIZE]	= { "cache_size", SETTING_VALUE },
-	[OPTION_ZONE]		= { "zone", SETTING_VALUE },
-	[OPTION_MIN_RATE]	= { "min_rate", SETTING_VALUE },
-	[OPTION_MAX_RATE]	= { "max_rate", SETTING_VALUE },
+static const struct arc_setting option_settings[] = {
+	[OPTION_BLOCK]		= { "block", ARC_SETTING_VALUE },
+	[OPTION_LOG]		= { "log", ARC_SETTING_VALUE },
+	[OPTION_RESYNC]		= { "resync", ARC_SETTING_VALUE },
+	[OPTION_REBUILD]	= { "rebuild", ARC_SETTING_LIST },
+	[OPTION_DEGRADED]	= { "degraded", ARC_SETTING_FLAG },
+	[OPTION_SPARE]		= { "spare", ARC_SETTING_LIST },
+	[OPTION_NAME]		= { "name", ARC_SETTING_VALUE },
+	[OPTION_LOG_SIZE]	= { "log_size", ARC_SETTING_VALUE },
+	[OPTION_BUFFER_SIZE]	= { "buffer_size", ARC_SETTING_VALUE },
+	[OPTION_CACHE_SIZE]	= { "cache_size", ARC_SETTING_VALUE },
+	[OPTION_ZONE]		= { "zone", ARC_SETTING_VALUE },
+	[OPTION_MIN_RATE]	= { "min_rate", ARC_SETTING_VALUE },
+	[OPTION_MAX_RATE]	= { "max_rate", ARC_SETTING_VALUE },
 };
 
-static const struct setting_set options = {
+static const struct arc_setting_set options = {
 	"option", option_settings, ARRAY_SIZE(option_settings)
 };
-
-static int unknown_setting(const struct setting_set *set, struct arc_span key,
-			   struct arc_error *error)
-{
-	struct arc_text out = { .buffer = error->text, .size = sizeof(error->text) };
-	unsigned int i;
-
-	arc_fail(error, -EINVAL, "unknown %s \"%.*s\"; there are", set->noun, ARC_QUOTE(key));
-	out.length = strlen(error->text);
-	for (i = 0; i < set->count; i++)
-		arc_print(&out, "%s %s", i ? "," : "", set->settings[i].key);
-	return -EINVAL;
-}
-
-/* Returns the index of the setting that @word gives, and notes it in @seen. */
-static int match_setting(const struct setting_set *set, struct arc_span word, u32 *seen,
-			 struct assignment *given)
-{
-	struct arc_span key = arc_span_cut(&word, '=');
-	const struct setting *setting;
-	unsigned int i = 0;
-
-	while (i < set->count && !arc_span_is(key, set->settings[i].key))
-		i++;
-	if (i == set->count)
-		return unknown_setting(set, key, given->error);
-
-	setting = &set->settings[i];
-	if (setting->form == SETTING_FLAG && word.start)
-		return arc_fail(given->error, -EINVAL, "%s %s takes no value", set->noun,
-				setting->key);
-	if (setting->form != SETTING_FLAG && !word.length)
-		return arc_fail(given->error, -EINVAL, "%s %s needs a value, as in %s=<value>",
-				set->noun, setting->key, setting->key);
-	if (setting->form != SETTING_LIST && (*seen & BIT(i)))
-		return arc_fail(given->error, -EINVAL, "%s %s is given twice", set->noun,
-				setting->key);
-
-	*seen |= BIT(i);
-	given->key = setting->key;
-	given->value = word;
-	return i;
-}
-
-static __printf(2, 3) int bad_value(const struct assignment *given, const char *format, ...)
-{
-	char cause[128];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(cause, sizeof(cause), format, args);
-	va_end(args);
-	return arc_fail(given->error, -EINVAL, "%s=%.*s: %s", given->key, ARC_QUOTE(given->value),
-			cause);
-}
-
-static int parse_count(const struct assignment *given, u32 least, u32 most, u32 *count)
-{
-	u64 number;
-
-	if (arc_span_number(given->value, most, &number) || number < least)
-		return bad_value(given, "must be a number from %u to %u", least, most);
-	*count = number;
-	return 0;
-}
-
-static unsigned int suffix_shift(char suffix)
-{
-	switch (suffix) {
-	case 'K':
-	case 'k':
-		return 10;
-	case 'M':
-	case 'm':
-		return 20;
-	case 'G':
-	case 'g':
-		return 30;
-	}
-	return 0;
-}
-
-/* Returns 0 if @word, which is not empty, is no size or is above @most. */
-static u64 size_of(struct arc_span word, u64 most)
-{
-	unsigned int shift = suffix_shift(word.start[word.length - 1]);
-	u64 number;
-
-	if (shift)
-		word.length--;
-	return arc_span_number(word, most >> shift, &number) ? 0 : number << shift;
-}
-
-static int parse_size(const struct assignment *given, u64 most, u64 *bytes)
-{
-	*bytes = size_of(given->value, most);
-	if (!*bytes)
-		return bad_value(given, "must be a size above 0 and up to %lluG, in bytes or with K, M or G",
-				 most >> 30);
-	return 0;
-}
 
 /* @name must be zeroed. */
 static bool copy_name(char *name, size_t size, struct arc_span word)
@@ -188,23 +63,23 @@ static bool copy_name(char *name, size_t size, struct arc_span word)
 }
 
 static int set_parameter(struct arc_checksum_spec *spec, enum checksum_parameter parameter,
-			 const struct assignment *given)
+			 const struct arc_assignment *given)
 {
 	switch (parameter) {
 	case PARAMETER_UNIT:
-		return parse_count(given, 1, ARC_MAX_UNIT_BLOCKS, &spec->unit_blocks);
+		return arc_setting_count(given, 1, ARC_MAX_UNIT_BLOCKS, &spec->unit_blocks);
 	case PARAMETER_SLOT:
-		return parse_count(given, 1, ARC_MAX_SLOT_BYTES, &spec->slot_bytes);
+		return arc_setting_count(given, 1, ARC_MAX_SLOT_BYTES, &spec->slot_bytes);
 	case PARAMETER_PLACE:
 		spec->peer = arc_span_is(given->value, "peer");
 		if (!spec->peer && !arc_span_is(given->value, "own"))
-			return bad_value(given, "must be own or peer");
+			return arc_setting_fail(given, "must be own or peer");
 		break;
 	case PARAMETER_VERIFY:
 		if (arc_span_is(given->value, "scrub"))
 			spec->verify = ARC_VERIFY_SCRUB;
 		else if (!arc_span_is(given->value, "read"))
-			return bad_value(given, "must be read or scrub");
+			return arc_setting_fail(given, "must be read or scrub");
 		break;
 	}
 	return 0;
@@ -215,7 +90,7 @@ int arc_checksum_spec_parse(const char *word, struct arc_checksum_spec *spec,
 {
 	struct arc_span rest = arc_span_of(word);
 	struct arc_span function = arc_span_cut(&rest, ',');
-	struct assignment given = { .error = error };
+	struct arc_assignment given = { .error = error };
 	u32 seen = 0;
 
 	memset(spec, 0, sizeof(*spec));
@@ -224,11 +99,11 @@ int arc_checksum_spec_parse(const char *word, struct arc_checksum_spec *spec,
 				"the checksum must start with its function, such as xxhash64");
 	if (!copy_name(spec->function, sizeof(spec->function), function))
 		return arc_fail(error, -EINVAL,
-				"checksum function \"%.*s\" must be up to %u printable ASCII characters, with no space or /",
-				ARC_QUOTE(function), ARC_FUNCTION_BYTES - 1);
+				"checksum function \"%s\" must be up to %u printable ASCII characters, with no space or /",
+				ARC_CITE(function), ARC_FUNCTION_BYTES - 1);
 
 	while (rest.start) {
-		int ret = match_setting(&parameters, arc_span_cut(&rest, ','), &seen, &given);
+		int ret = arc_setting_match(&parameters, arc_span_cut(&rest, ','), &seen, &given);
 
 		if (ret >= 0)
 			ret = set_parameter(spec, ret, &given);
@@ -245,7 +120,8 @@ static int add_device(struct arc_table *table, u32 index, struct arc_span device
 
 	if (!device.length)
 		return arc_fail(error, -EINVAL,
-				"the device of member %u is empty; write - if it is missing", index);
+				"the device of member %u is empty; write - if it is missing",
+				index);
 
 	for (i = 0; i < index; i++) {
 		if (table->devices[i] && arc_span_is(device, table->devices[i]))
@@ -260,26 +136,26 @@ static int add_device(struct arc_table *table, u32 index, struct arc_span device
 	return 0;
 }
 
-static int parse_block(struct arc_table *table, const struct assignment *given)
+static int parse_block(struct arc_table *table, const struct arc_assignment *given)
 {
-	table->block_bytes = size_of(given->value, ARC_MAX_BLOCK_BYTES);
+	table->block_bytes = arc_setting_bytes(given, ARC_MAX_BLOCK_BYTES);
 	if (table->block_bytes < ARC_MIN_BLOCK_BYTES || !is_power_of_2(table->block_bytes))
-		return bad_value(given, "must be 512, 1024, 2048 or 4096");
+		return arc_setting_fail(given, "must be 512, 1024, 2048 or 4096");
 	return 0;
 }
 
-static int parse_log(struct arc_table *table, const struct assignment *given)
+static int parse_log(struct arc_table *table, const struct arc_assignment *given)
 {
 	if (arc_span_is(given->value, "full"))
 		table->log = ARC_LOG_FULL;
 	else if (arc_span_is(given->value, "off"))
 		table->log = ARC_LOG_OFF;
 	else if (!arc_span_is(given->value, "auto"))
-		return bad_value(given, "must be auto, full or off");
+		return arc_setting_fail(given, "must be auto, full or off");
 	return 0;
 }
 
-static int parse_resync(struct arc_table *table, const struct assignment *given)
+static int parse_resync(struct arc_table *table, const struct arc_assignment *given)
 {
 	struct arc_span value = given->value;
 	u64 seconds;
@@ -288,48 +164,50 @@ static int parse_resync(struct arc_table *table, const struct assignment *given)
 		return 0;
 	if (!arc_span_skip(&value, "guided:") ||
 	    arc_span_number(value, ARC_MAX_GUIDED_SECONDS, &seconds) || !seconds)
-		return bad_value(given, "must be scan or guided:<seconds>, from 1 to %u",
-				 ARC_MAX_GUIDED_SECONDS);
+		return arc_setting_fail(given, "must be scan or guided:<seconds>, from 1 to %u",
+					ARC_MAX_GUIDED_SECONDS);
 	table->guided_seconds = seconds;
 	return 0;
 }
 
-static int parse_rebuild(struct arc_table *table, const struct assignment *given)
+static int parse_rebuild(struct arc_table *table, const struct arc_assignment *given)
 {
 	u32 last = table->scheme->nr_members - 1;
 	u64 member;
 
 	if (arc_span_number(given->value, last, &member))
-		return bad_value(given, "must be a member's index, from 0 to %u", last);
+		return arc_setting_fail(given, "must be a member's index, from 0 to %u", last);
 	if (!table->devices[member])
-		return bad_value(given, "that member is missing; put the new device in place of its -");
+		return arc_setting_fail(given,
+					"that member is missing; put the new device in place of its -");
 	if (test_bit(member, table->rebuild))
-		return bad_value(given, "given twice");
+		return arc_setting_fail(given, "given twice");
 	__set_bit(member, table->rebuild);
 	return 0;
 }
 
-static int parse_spare(struct arc_table *table, const struct assignment *given)
+static int parse_spare(struct arc_table *table, const struct arc_assignment *given)
 {
 	if (arc_span_is(given->value, "-"))
-		return bad_value(given, "must be a device");
+		return arc_setting_fail(given, "must be a device");
 	if (table->nr_spares == ARC_MAX_SPARES)
-		return bad_value(given, "the limit is %u spares", ARC_MAX_SPARES);
+		return arc_setting_fail(given, "the limit is %u spares", ARC_MAX_SPARES);
 
 	table->nr_spares++;
 	return add_device(table, arc_table_nr_devices(table) - 1, given->value, given->error);
 }
 
-static int parse_name(struct arc_table *table, const struct assignment *given)
+static int parse_name(struct arc_table *table, const struct arc_assignment *given)
 {
 	if (!copy_name(table->name, sizeof(table->name), given->value))
-		return bad_value(given, "must be up to %u printable ASCII characters, with no space or /",
-				 ARC_NAME_BYTES - 1);
+		return arc_setting_fail(given,
+					"must be up to %u printable ASCII characters, with no space or /",
+					ARC_NAME_BYTES - 1);
 	return 0;
 }
 
 static int set_option(struct arc_table *table, enum table_option option,
-		      const struct assignment *given)
+		      const struct arc_assignment *given)
 {
 	switch (option) {
 	case OPTION_BLOCK:
@@ -348,17 +226,17 @@ static int set_option(struct arc_table *table, enum table_option option,
 	case OPTION_NAME:
 		return parse_name(table, given);
 	case OPTION_LOG_SIZE:
-		return parse_size(given, ARC_MAX_LOG_BYTES, &table->log_bytes);
+		return arc_setting_size(given, ARC_MAX_LOG_BYTES, &table->log_bytes);
 	case OPTION_BUFFER_SIZE:
-		return parse_size(given, ARC_MAX_MEMORY_BYTES, &table->buffer_bytes);
+		return arc_setting_size(given, ARC_MAX_MEMORY_BYTES, &table->buffer_bytes);
 	case OPTION_CACHE_SIZE:
-		return parse_size(given, ARC_MAX_MEMORY_BYTES, &table->cache_bytes);
+		return arc_setting_size(given, ARC_MAX_MEMORY_BYTES, &table->cache_bytes);
 	case OPTION_ZONE:
-		return parse_count(given, 1, ARC_MAX_ZONE_BLOCKS, &table->zone_blocks);
+		return arc_setting_count(given, 1, ARC_MAX_ZONE_BLOCKS, &table->zone_blocks);
 	case OPTION_MIN_RATE:
-		return parse_count(given, 1, U32_MAX, &table->min_rate_kib);
+		return arc_setting_count(given, 1, U32_MAX, &table->min_rate_kib);
 	case OPTION_MAX_RATE:
-		return parse_count(given, 0, U32_MAX, &table->max_rate_kib);
+		return arc_setting_count(given, 0, U32_MAX, &table->max_rate_kib);
 	}
 	return 0;
 }
@@ -368,21 +246,21 @@ static int parse_options(struct arc_table *table, unsigned int argc, char *const
 			 struct arc_error *error)
 {
 	u32 i, seen = 0, nr_members = table->scheme->nr_members;
-	struct assignment given = { .error = error };
+	struct arc_assignment given = { .error = error };
 	u64 count;
 
 	if (!argc)
 		return 0;
 	if (!arc_parse_number(argv[0], U32_MAX, &count))
 		return arc_fail(error, -EINVAL,
-				"\"%.*s\" follows the %u device%s, where #options belongs",
-				ARC_QUOTED_BYTES, argv[0], nr_members, arc_plural(nr_members));
+				"\"%s\" follows the %u device%s, where #options belongs",
+				ARC_CITE(arc_span_of(argv[0])), nr_members, arc_plural(nr_members));
 	if (count != argc - 1)
 		return arc_fail(error, -EINVAL, "#options is %llu, but the line has %u after it",
 				count, argc - 1);
 
 	for (i = 1; i < argc; i++) {
-		int ret = match_setting(&options, arc_span_of(argv[i]), &seen, &given);
+		int ret = arc_setting_match(&options, arc_span_of(argv[i]), &seen, &given);
 
 		if (ret >= 0)
 			ret = set_option(table, ret, &given);
@@ -400,8 +278,8 @@ static int parse_members(struct arc_table *table, unsigned int argc, char *const
 	int ret = 0;
 
 	if (!arc_parse_number(argv[FIELD_MEMBERS], U64_MAX, &count) || count != columns)
-		return arc_fail(error, -EINVAL, "#members is \"%.*s\", the layout has %u column%s",
-				ARC_QUOTED_BYTES, argv[FIELD_MEMBERS], columns,
+		return arc_fail(error, -EINVAL, "#members is \"%s\", the layout has %u column%s",
+				ARC_CITE(arc_span_of(argv[FIELD_MEMBERS])), columns,
 				arc_plural(columns));
 	if (words < columns)
 		return arc_fail(error, -EINVAL,
@@ -425,8 +303,8 @@ static int parse_chunk(struct arc_table *table, const char *word, struct arc_err
 
 	if (!arc_parse_number(word, most, &sectors) || !sectors)
 		return arc_fail(error, -EINVAL,
-				"chunk \"%.*s\" must be a number of sectors from %u to %u",
-				ARC_QUOTED_BYTES, word, block_sectors, most);
+				"chunk \"%s\" must be a number of sectors from %u to %u",
+				ARC_CITE(arc_span_of(word)), block_sectors, most);
 	if (sectors & (block_sectors - 1))
 		return arc_fail(error, -EINVAL,
 				"a chunk of %llu sector%s is not whole blocks of %u bytes; use a multiple of %u",
@@ -442,7 +320,8 @@ static int check_table(const struct arc_table *table, struct arc_error *error)
 	u64 sectors = table->sectors;
 
 	if (!sectors || sectors > ARC_MAX_SECTORS)
-		return arc_fail(error, -EINVAL, "the length is %llu sectors, and must be from %u to %llu",
+		return arc_fail(error, -EINVAL,
+				"the length is %llu sectors, and must be from %u to %llu",
 				sectors, block_sectors, ARC_MAX_SECTORS);
 	if (sectors & (block_sectors - 1))
 		return arc_fail(error, -EINVAL,

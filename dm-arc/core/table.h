@@ -13,11 +13,11 @@
 #define ARC_MIN_BLOCK_BYTES	512
 #define ARC_MAX_BLOCK_BYTES	4096
 #define ARC_DEFAULT_BLOCK_BYTES	4096
-#define ARC_MAX_CHUNK_BLOCKS	(1U << 21)
-#define ARC_MAX_UNIT_BLOCKS	(1U << 24)
+#define ARC_MAX_CHUNK_BLOCKS	(2U << 20)
+#define ARC_MAX_UNIT_BLOCKS	(16U << 20)
 #define ARC_MAX_SLOT_BYTES	4096
-#define ARC_MAX_ZONE_BLOCKS	(1U << 24)
-#define ARC_MAX_LOG_BYTES	(1ULL << 30)
+#define ARC_MAX_ZONE_BLOCKS	(16U << 20)
+#define ARC_MAX_LOG_BYTES	(1024ULL << 20)
 #define ARC_MAX_MEMORY_BYTES	(4ULL << 30)	/* of the buffer, and of the cache */
 #define ARC_MAX_SECTORS		((1ULL << 54) - 1)	/* so that a byte offset fits an s64 */
 #define ARC_MAX_GUIDED_SECONDS	1000000

@@ -102,3 +102,14 @@ int arc_span_number(struct arc_span span, u64 max, u64 *value)
 	*value = number;
 	return 0;
 }
+
+const char *arc_span_cite(struct arc_span span, char *buffer)
+{
+	size_t length = min_t(size_t, span.length, ARC_CITE_BYTES - 1);
+
+	memcpy(buffer, span.start, length);
+	buffer[length] = '\0';
+	if (length < span.length)
+		memset(buffer + length - 3, '.', 3);
+	return buffer;
+}

@@ -35,15 +35,6 @@ struct arc_span {
 	size_t length;
 };
 
-/* The arguments of a "%.*s" that quotes a span and leaves room for the rest of the error. */
-#define ARC_QUOTED_BYTES	48
-#define ARC_QUOTE(span)		arc_span_quoted_bytes(span), (span).start
-
-static inline int arc_span_quoted_bytes(struct arc_span span)
-{
-	return span.length < ARC_QUOTED_BYTES ? span.length : ARC_QUOTED_BYTES;
-}
-
 static inline struct arc_span arc_span_of(const char *string)
 {
 	return (struct arc_span){ string, strlen(string) };
@@ -57,5 +48,11 @@ bool arc_span_is(struct arc_span span, const char *string);
 bool arc_span_skip(struct arc_span *span, const char *prefix);
 /* Returns -EINVAL unless @span is all decimal digits, and -ERANGE above @max. */
 int arc_span_number(struct arc_span span, u64 max, u64 *value);
+
+/* A span as a string, cut short so that the rest of an error fits. It lasts for the block. */
+#define ARC_CITE_BYTES		48
+#define ARC_CITE(span)		arc_span_cite(span, (char [ARC_CITE_BYTES]) { 0 })
+
+const char *arc_span_cite(struct arc_span span, char *buffer);
 
 #endif
