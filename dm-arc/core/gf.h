@@ -8,8 +8,16 @@
 /* Builds the tables and picks the kernels. Call it before anything else. */
 void arc_gf_init(void);
 
+/*
+ * For tests and benchmarks: picks lesser kernels than arc_gf_init() did. False
+ * if this CPU cannot run them. Nothing else here may be running.
+ */
+bool arc_gf_select(enum arc_simd simd);
+
 u8 arc_gf_mul(u8 a, u8 b);
 u8 arc_gf_inv(u8 a);
+/* The 256 products of @factor, indexed by the other factor. */
+const u8 *arc_gf_multiples(u8 factor);
 
 enum arc_gf_mode { ARC_GF_SET, ARC_GF_ADD };
 
