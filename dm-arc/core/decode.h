@@ -22,13 +22,14 @@ struct arc_decoding {
 /* Work space, and a cache of about @cache_bytes. One user at a time. */
 struct arc_decoder;
 
+/* NULL if there is no memory. The scheme must outlive the decoder. */
 struct arc_decoder *arc_decoder_create(const struct arc_scheme *scheme, size_t cache_bytes);
 void arc_decoder_destroy(struct arc_decoder *decoder);
 size_t arc_decoder_bytes(const struct arc_decoder *decoder);
 
 /*
  * @erased has a bit for each cell of the group; bits past those are ignored.
- * The result lasts until the next call. Cannot fail, and allocates nothing.
+ * The result lasts until the next call. Cannot fail, and neither sleeps nor allocates.
  */
 const struct arc_decoding *arc_decode(struct arc_decoder *decoder, u32 group,
 				      const unsigned long *erased);
