@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Atomics and barriers. They are real ones, so that they hold under threads too. */
+#ifndef ARC_BASE_ATOMIC_H
+#define ARC_BASE_ATOMIC_H
+
+#include "base-types.h"
+
+#define READ_ONCE(place)		__atomic_load_n(&(place), __ATOMIC_RELAXED)
+#define WRITE_ONCE(place, value)	__atomic_store_n(&(place), value, __ATOMIC_RELAXED)
+#define smp_load_acquire(pointer)	__atomic_load_n(pointer, __ATOMIC_ACQUIRE)
+#define smp_store_release(pointer, value) __atomic_store_n(pointer, value, __ATOMIC_RELEASE)
+#define smp_mb()			__atomic_thread_fence(__ATOMIC_SEQ_CST)
+#define smp_rmb()			__atomic_thread_fence(__ATOMIC_ACQUIRE)
+#define smp_wmb()			__atomic_thread_fence(__ATOMIC_RELEASE)
+#define smp_mb__before_atomic()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define smp_mb__after_atomic()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define xchg(pointer, value)		__atomic_exchange_n(pointer, value, __ATOMIC_SEQ_CST)
+#define cmpxchg(pointer, old, value)	__sync_val_compare_and_swap(pointer, old, value)
+
+typedef struct {
+	int counter;
+} atomic_t;
+
+typedef struct {
+	s64 counter;
+} atomic64_t;
+
+#define ATOMIC_INIT(value)	{ .counter = (value) }
+
+#define ARC_DEFINE_ATOMIC(name, type)						\
+static inline type name##_read(const name##_t *a)				\
+{										\
+	return READ_ONCE(a->counter);						\
+}										\
+static inline void name##_set(name##_t *a, type value)				\
+{										\
+	WRITE_ONCE(a->counter, value);						\
+}										\
+static inline type name##_add_return(type value, name##_t *a)			\
+{										\
+	return __atomic_add_fetch(&a->counter, value, __ATOMIC_SEQ_CST);	\
+}										\
+static inline type name##_sub_return(type value, name##_t *a)			\
+{										\
+	return __atomic_sub_fetch(&a->counter, value, __ATOMIC_SEQ_CST);	\
+}										\
+static inline type name##_xchg(name##_t *a, type value)				\
+{										\
+	return xchg(&a->counter, value);					\
+}										\
+static inline type name##_cmpxchg(name##_t *a, type old, type value)		\
+{										\
+	return cmpxchg(&a->counter, old, value);				\
+}
+
+ARC_DEFINE_ATOMIC(atomic, int)
+ARC_DEFINE_ATOMIC(atomic64, s64)
+
+#define atomic_add(value, a)		((void)atomic_add_return(value, a))
+#define atomic_sub(value, a)		((void)atomic_sub_return(value, a))
+#define atomic_inc(a)			atomic_add(1, a)
+#define atomic_dec(a)			atomic_sub(1, a)
+#define atomic_inc_return(a)		atomic_add_return(1, a)
+#define atomic_dec_return(a)		atomic_sub_return(1, a)
+#define atomic_sub_and_test(value, a)	(!atomic_sub_return(value, a))
+#define atomic_dec_and_test(a)		(!atomic_dec_return(a))
+
+#define atomic64_add(value, a)		((void)atomic64_add_return(value, a))
+#define atomic64_sub(value, a)		((void)atomic64_sub_return(value, a))
+#define atomic64_inc(a)			atomic64_add(1, a)
+#define atomic64_dec(a)			atomic64_sub(1, a)
+#define atomic64_inc_return(a)		atomic64_add_return(1, a)
+#define atomic64_dec_return(a)		atomic64_sub_return(1, a)
+
+#endif

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Log lines, and the end of a program that broke a rule. */
+#include <stdlib.h>
+
+#include "host.h"
+
+static void (*report_sink)(enum arc_severity severity, const char *name, const char *line);
+static void (*death_hook)(void);
+
+void arc_host_set_report_sink(void (*sink)(enum arc_severity severity, const char *name,
+					   const char *line))
+{
+	report_sink = sink;
+}
+
+void arc_report(enum arc_severity severity, const char *name, const char *format, ...)
+{
+	char line[512];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	if (report_sink)
+		report_sink(severity, name, line);
+	else if (severity != ARC_INFO)
+		fprintf(stderr, "%s: %s\n", name, line);
+}
+
+void arc_host_on_death(void (*hook)(void))
+{
+	death_hook = hook;
+}
+
+void arc_host_die(const char *format, ...)
+{
+	va_list args;
+
+	fflush(stdout);
+	fputs("# fatal: ", stderr);
+	va_start(args, format);
+	vfprintf(stderr, format, args);
+	va_end(args);
+	fputc('\n', stderr);
+	if (death_hook)
+		death_hook();
+	abort();
+}

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "task.h"
+
+static enum arc_simd simd_limit = ARC_SIMD_AVX512_GFNI;
+static bool in_use;
+
+static enum arc_simd detect(void)
+{
+#ifdef CONFIG_X86_64
+	if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+	    __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("gfni"))
+		return ARC_SIMD_AVX512_GFNI;
+	if (__builtin_cpu_supports("avx2"))
+		return ARC_SIMD_AVX2;
+#endif
+	return ARC_SIMD_NONE;
+}
+
+void arc_host_limit_simd(enum arc_simd limit)
+{
+	simd_limit = limit;
+}
+
+enum arc_simd arc_simd_best(void)
+{
+	return min(detect(), simd_limit);
+}
+
+void arc_simd_begin(void)
+{
+	WARN_ON(in_use || arc_current->interrupt_depth);
+	in_use = true;
+	arc_atomic_enter("arc_simd_begin()");
+}
+
+void arc_simd_end(void)
+{
+	WARN_ON(!in_use);
+	in_use = false;
+	arc_atomic_leave();
+}
