@@ -46,7 +46,6 @@ static_assert(sizeof(struct arc_disk_label) == ARC_SECTOR_BYTES);
 #define ARC_ARRAY_DIRTY		0x01	/* written since it was last stopped */
 #define ARC_ARRAY_UNSYNCED	0x02	/* parity may be out of step: a resync is owed */
 #define ARC_ARRAY_PEER		0x04
-#define ARC_ARRAY_LOST_MORE	0x08	/* the list of lost blocks has overflowed */
 
 enum arc_scrub_mode { ARC_SCRUB_NONE, ARC_SCRUB_REPAIR, ARC_SCRUB_CHECK };
 
@@ -79,13 +78,14 @@ struct arc_disk_array {
 	__le64 scrub_position;
 	__le64 repaired;
 	__le64 mismatches;
+	__le64 unlisted;	/* lost blocks that the list had no room for */
 	__le32 guided_seconds;
 	__le32 nr_lost;
 	u8 log_mode;
 	u8 verify_mode;
 	u8 scrub_mode;
 	u8 copy_back;		/* 1 + the member that is being copied back to */
-	u8 reserved[92];
+	u8 reserved[84];
 	/* For a conversion to the scheme that is stored after the first. Zero. */
 	__le32 next_scheme_bytes;
 	__le32 next_chunk_blocks;
@@ -172,8 +172,8 @@ enum arc_slot_state {
  *   header blocks | contents of the redo entries | header blocks again
  *
  * Each header block stands alone: this, then entries. Its sum is seeded with
- * the epoch's key, the member's key and its own position. Positions count
- * blocks and never wrap; the ring is indexed by their remainder.
+ * the epoch's key, the member's key and its index among the header blocks.
+ * Positions count blocks and never wrap; the ring is indexed by their remainder.
  */
 struct arc_disk_record {
 	__le64 magic;

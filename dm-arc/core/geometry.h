@@ -13,6 +13,11 @@
 
 #include "table.h"
 
+/* Maps are sized, and read, in runs of this many blocks. */
+#define ARC_MAP_RUN_BLOCKS	32
+/* No record takes more of the log than this share, and as much is kept free. */
+#define ARC_LOG_SHARES		4
+
 struct arc_geometry {
 	/* Stored in the superblock. Only nr_stripes ever changes. */
 	u32 block_bytes;
@@ -56,7 +61,16 @@ sector_t arc_geometry_member_sectors(const struct arc_geometry *geometry);
 int arc_geometry_grow(struct arc_geometry *geometry, const struct arc_scheme *scheme,
 		      sector_t sectors, sector_t member_sectors, struct arc_error *error);
 
-u32 arc_geometry_default_unit(const struct arc_geometry *geometry);
+/* What the table's unit=, zone= and log_size= come to. */
+u32 arc_geometry_unit(const struct arc_geometry *geometry, u32 wanted_blocks);
+u32 arc_geometry_zone_units(const struct arc_geometry *geometry, u32 wanted_blocks);
+u32 arc_geometry_log_blocks(const struct arc_geometry *geometry, const struct arc_scheme *scheme,
+			    u64 wanted_bytes);
+/* How many codewords of one group a log record is sure to have room for. */
+u32 arc_geometry_log_codewords(const struct arc_geometry *geometry,
+			       const struct arc_scheme *scheme);
+/* The bytes set aside for each copy of the scheme. */
+u32 arc_geometry_scheme_room(const struct arc_geometry *geometry);
 /* The part of each map that is in use. */
 u32 arc_geometry_used_map_blocks(const struct arc_geometry *geometry);
 

@@ -10,6 +10,7 @@
 struct arc_label {
 	u64 device_id;
 	u32 role;
+	u32 copy;	/* which of the two was read */
 };
 
 /* The fields are those of struct arc_disk_member. */
@@ -59,6 +60,7 @@ struct arc_super {
 	u32 copy_back;
 	u64 repaired;
 	u64 mismatches;
+	u64 unlisted;
 
 	u32 nr_members;
 	u32 nr_lost;

@@ -21,6 +21,7 @@ struct arc_survey {
 
 	/* For each of the table's devices: its id in this array, or 0. */
 	u64 device_id[ARC_MAX_DEVICES];
+	u8 good_copy[ARC_MAX_DEVICES];
 	DECLARE_BITMAP(spare, ARC_MAX_DEVICES);
 };
 
