@@ -60,7 +60,7 @@ int arc_target_message(struct dm_target *ti, unsigned int argc, char **argv, cha
 
 	/* A reply that fills the buffer gets the message sent again: ask before acting. */
 	if (maxlen < MIN_REPLY_BYTES) {
-		snprintf(result, maxlen, "%*s", MIN_REPLY_BYTES, "");
+		arc_print(&reply, "%*s", MIN_REPLY_BYTES, "");
 		return 1;
 	}
 
