@@ -68,12 +68,12 @@ add_products(vector_t *sums, const struct operand *operands, u8 coefficient, con
 
 static __vector_code void add(const struct arc_gf_pass *pass, size_t start, size_t end)
 {
-	add_sweep(pass, start, end, 8);
+	add_sweep(pass, start, end, 4);
 }
 
 static __vector_code void multiply_1(const struct arc_gf_pass *pass, size_t start, size_t end)
 {
-	multiply_sweep(pass, start, end, 1, 8);
+	multiply_sweep(pass, start, end, 1, 4);
 }
 
 static __vector_code void multiply_2(const struct arc_gf_pass *pass, size_t start, size_t end)
