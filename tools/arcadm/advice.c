@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "advice.h"
+#include "translator/tolerance.h"
+
+#define MAX_PARAGRAPHS	(ARC_MAX_MEMBERS + 8)
+
+static char *about_member(const struct running *array, u32 member)
+{
+	const struct device *device = array->line.devices[member];
+	const char *path = device ? device->path : "DEVICE";
+	const char *name = array->name;
+
+	return text_of("Member %u %s%s.\n"
+		       "    To put in a new disk:  arcadm replace %s %u NEW-DEVICE\n"
+		       "    If the old one %s arcadm add %s %s",
+		       member, device ? "has failed, or has missed writes" : "is missing",
+		       test_bit(member, array->status.spared) ? "; a distributed spare stands in" : "",
+		       name, member, device ? "is good:" : "is back:", name, path);
+}
+
+/* Whether some one further failure would be too many. */
+static bool is_at_risk(const struct running *array)
+{
+	const struct arc_scheme *scheme = array->line.table->scheme;
+	struct arc_judge *judge = must(arc_judge_create(scheme));
+	const struct status *status = &array->status;
+	bool at_risk = false;
+
+	for (u32 next = 0; next < scheme->nr_members && !at_risk; next++) {
+		struct arc_member_set set = {};
+
+		for (u32 i = 0; i < scheme->nr_members; i++)
+			if (i == next || (status->members[i] != 'A' && !test_bit(i, status->spared)))
+				set.members[set.count++] = i;
+		at_risk = !arc_judge_survives(judge, &set);
+	}
+	arc_judge_destroy(judge);
+	return at_risk;
+}
+
+char **advise(const struct running *array)
+{
+	char **advice = must(calloc(MAX_PARAGRAPHS, sizeof(*advice))), **next = advice;
+	const struct status *status = &array->status;
+	const char *name = array->name;
+
+	if (status_has_failed(status)) {
+		*next = text_of("Too many members are gone, and all I/O fails. Bring them back, unmount, and run:\n"
+				"    arcadm stop %s && arcadm assemble --scan", name);
+		return advice;
+	}
+
+	if (array->loaded.suspended)
+		*next++ = text_of("All I/O waits until you run: dmsetup resume %s", name);
+	if (!strcmp(status->state, "degraded") && is_at_risk(array))
+		*next++ = text_of("One more failure could lose data.");
+	for (u32 i = 0; i < line_nr_members(&array->line); i++)
+		if (strchr("D-", status->members[i]))
+			*next++ = about_member(array, i);
+	if (status->unsynced && status_is_idle(status))
+		*next++ = text_of("The array was not stopped cleanly. Run: arcadm resync %s", name);
+	if (status->lost)
+		*next++ = text_of("Lost sectors read as errors until they are rewritten. Restore their files from a backup.");
+	if (status->damaged)
+		*next++ = text_of("A check found %llu damaged block%s. Repair with: arcadm scrub %s",
+				  status->damaged, plural(status->damaged), name);
+	if (status->mismatches)
+		*next++ = text_of("Parity disagrees with good checksums in %llu place%s: a disk has dropped writes.\n"
+				  "    Compare the files with a backup; dmesg has the sectors.",
+				  status->mismatches, plural(status->mismatches));
+	return advice;
+}

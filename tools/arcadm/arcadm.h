@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The command line, parsed, and the commands that take it. */
+#ifndef ARCADM_H
+#define ARCADM_H
+
+#include "output.h"
+
+#define ARCADM_VERSION		"1.0"
+#define MAX_TABLE_OPTIONS	32
+
+struct options {
+	char *const *operands;
+	u32 nr_operands;
+
+	const char *level;
+	const char *scheme;
+	const char *checksum;
+	const char *uuid;
+	const char *hook;
+	const char *data_mode;
+	u64 chunk_bytes;
+	u64 size_bytes;
+	u32 nr_disks;
+	u32 timeout_seconds;
+
+	/* Words for the table line: from --option, --log and --resync. */
+	char *table_options[MAX_TABLE_OPTIONS];
+	u32 nr_table_options;
+
+	bool all;
+	bool check;
+	bool degraded;
+	bool export;
+	bool force;
+	bool journal;
+	bool json;
+	bool once;
+	bool read_only;
+	bool scan;
+	bool stop;
+	bool wait;
+};
+
+struct command {
+	const char *name;
+	enum outcome (*run)(const struct options *options);
+	const char *flags;	/* the long options that it takes, between spaces */
+	u32 least_operands;
+	u32 most_operands;
+	const char *summary;
+	const char *usage;
+	const char *examples;
+};
+
+/* Sets options->operands to NULL if it has printed the help that was asked for. */
+enum outcome options_parse(struct options *options, const struct command *command, int argc,
+			   char **argv);
+
+enum outcome add_command(const struct options *options);
+enum outcome assemble_command(const struct options *options);
+enum outcome create_command(const struct options *options);
+enum outcome examine_command(const struct options *options);
+enum outcome explain_command(const struct options *options);
+enum outcome fail_command(const struct options *options);
+enum outcome grow_command(const struct options *options);
+enum outcome journal_command(const struct options *options);
+enum outcome levels_command(const struct options *options);
+enum outcome locate_command(const struct options *options);
+enum outcome map_command(const struct options *options);
+enum outcome monitor_command(const struct options *options);
+enum outcome replace_command(const struct options *options);
+enum outcome resync_command(const struct options *options);
+enum outcome scheme_command(const struct options *options);
+enum outcome scrub_command(const struct options *options);
+enum outcome status_command(const struct options *options);
+enum outcome stop_command(const struct options *options);
+enum outcome table_command(const struct options *options);
+
+#endif

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* New arrays. Every check that can be made comes before the first write. */
+#include "design.h"
+#include "guard.h"
+#include "hash-size.h"
+#include "line.h"
+
+static enum outcome open_members(struct line *line, char *const *paths, u32 count)
+{
+	for (u32 i = 0; i < count; i++) {
+		struct device *device;
+		int twin, ret;
+
+		if (!strcmp(paths[i], "-"))
+			return bad_input("a new array needs all its members; none can be \"-\"");
+		device = device_at(paths[i]);
+		twin = line_find(line, device);
+		line->devices[i] = device;
+
+		ret = device_open(device);
+		if (ret == -ENOENT || ret == -ENOTBLK)
+			return bad_input("%s", device->cause.text);
+		if (ret)
+			return failed("%s", device->cause.text);
+		if (twin >= 0)
+			return bad_input("%s and %s are the same device; name each member once",
+					 paths[twin], paths[i]);
+	}
+	return DONE;
+}
+
+static enum outcome set_length(struct line *line, u64 wanted_bytes)
+{
+	const struct device *smallest = line_smallest_member(line);
+	sector_t member_sectors = arc_dev_sectors(smallest->dev);
+	struct arc_table *table = line->table;
+	struct arc_geometry geometry;
+	struct arc_error error;
+	u32 digest_bytes;
+	int ret;
+
+	if (hash_size(table->checksum.function, &digest_bytes))
+		return BAD_INPUT;
+	ret = arc_geometry_plan(&geometry, table, digest_bytes, member_sectors, &error);
+	if (ret == -ENOSPC)
+		return bad_input("%s is too small at %s: %s", smallest->path,
+				 SECTORS_TEXT(member_sectors), error.text);
+	if (ret)
+		return bad_input("%s", error.text);
+
+	table->sectors = arc_geometry_capacity(&geometry, table->scheme, member_sectors);
+	if (wanted_bytes % table->block_bytes || wanted_bytes >> ARC_SECTOR_SHIFT > table->sectors)
+		return bad_input("--size must be a multiple of %u bytes, and at most %lluK",
+				 table->block_bytes, (u64)table->sectors / 2);
+	if (wanted_bytes)
+		table->sectors = wanted_bytes >> ARC_SECTOR_SHIFT;
+	return DONE;
+}
+
+static enum outcome plan_line(struct line *line, const struct options *options, char *const *paths,
+			      u32 count)
+{
+	struct arc_design design __cleanup(arc_design_free) = {};
+	enum outcome outcome = design_load(&design, options, count);
+	struct line_parts parts = {
+		.nr_members = count,
+		.chunk_bytes = design.chunk_bytes,
+		.checksum = design.checksum,
+	};
+
+	if (outcome)
+		return outcome;
+	parts.scheme_text = design.scheme->text;
+	return open_members(line, paths, count) ?:
+	       line_compose(line, &parts, options) ?:
+	       set_length(line, options->size_bytes);
+}
+
+enum outcome table_command(const struct options *options)
+{
+	struct line line __cleanup(line_free) = {};
+	enum outcome outcome = plan_line(&line, options, options->operands, options->nr_operands);
+
+	if (!outcome)
+		line_print(&line);
+	return outcome;
+}
+
+static enum outcome check_redundancy(const struct arc_scheme *scheme)
+{
+	struct arc_set_walk walk = arc_set_walk(scheme->nr_members, 1, ARC_MAX_MEMBERS);
+	struct arc_judge *judge = must(arc_judge_create(scheme));
+	enum outcome outcome = DONE;
+
+	while (scheme->nr_parity && !outcome && arc_set_walk_next(&walk))
+		if (!arc_judge_survives(judge, &walk.set))
+			outcome = bad_input("the scheme has parity, yet loses data if member %u alone fails; see \"arcadm explain\", or use --force",
+					    walk.set.members[0]);
+	arc_judge_destroy(judge);
+	return outcome;
+}
+
+static enum outcome guard_member(const struct line *line, struct device *device, bool force)
+{
+	if (arc_dev_sector_bytes(device->dev) > line->table->block_bytes)
+		return bad_input("%s has sectors of %u bytes; block= cannot be smaller",
+				 device->path, arc_dev_sector_bytes(device->dev));
+	return guard_unused(device) ?: (force ? DONE : guard_empty(device)) ?:
+	       guard_block_device(device);
+}
+
+/* Names every device that is in the way, not just the first. */
+static enum outcome guard_members(const struct line *line, bool force)
+{
+	enum outcome worst = DONE;
+
+	for (u32 i = 0; i < line_nr_members(line); i++)
+		worst = max(worst, guard_member(line, line->devices[i], force));
+	return worst;
+}
+
+static void warn_of_waste(const struct line *line)
+{
+	const struct device *smallest = line_smallest_member(line);
+	sector_t used = arc_dev_sectors(smallest->dev);
+
+	for (u32 i = 0; i < line_nr_members(line); i++) {
+		sector_t sectors = arc_dev_sectors(line->devices[i]->dev);
+
+		if (sectors > used + used / 20)
+			warning("%s of %s stay unused, since %s is smaller",
+				SECTORS_TEXT(sectors - used), line->devices[i]->path,
+				smallest->path);
+	}
+}
+
+static enum outcome format(const struct line *line, const char *name, bool force)
+{
+	struct mapping mapping = {};
+	enum outcome outcome;
+
+	outcome = guard_members(line, force) ?: mapper_ready();
+	if (!outcome && mapper_has(name))
+		return failed("/dev/mapper/%s exists already; choose another name", name);
+	for (u32 i = 0; !outcome && i < line_nr_members(line); i++)
+		outcome = wipe_device(line->devices[i]);
+
+	outcome = outcome ?: line_check(line, &mapping) ?: mapper_create(name, &mapping);
+	free(mapping.text);
+	return outcome;
+}
+
+enum outcome create_command(const struct options *options)
+{
+	struct line line __cleanup(line_free) = {};
+	const char *name = options->operands[0];
+	enum outcome outcome;
+
+	outcome = mapper_check_name(name) ?:
+		  plan_line(&line, options, options->operands + 1, options->nr_operands - 1) ?:
+		  (options->force ? DONE : check_redundancy(line.table->scheme));
+	if (outcome)
+		return outcome;
+
+	mapper_lock();
+	outcome = format(&line, name, options->force);
+	mapper_unlock();
+	if (outcome)
+		return outcome;
+
+	warn_of_waste(&line);
+	printf("/dev/mapper/%s is ready: %s on %u member%s.\n", name,
+	       SECTORS_TEXT(line.table->sectors), line_nr_members(&line),
+	       plural(line_nr_members(&line)));
+	return DONE;
+}

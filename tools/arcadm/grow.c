@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "running.h"
+
+static enum outcome lengthen(struct running *array, u64 wanted_bytes)
+{
+	const struct device *speaker = running_speaker(array);
+	struct arc_table *table = array->line.table;
+	const struct device *smallest;
+	sector_t before = table->sectors;
+	sector_t most;
+
+	if (!speaker)
+		return FAILED;
+	for (u32 i = 0; i < line_nr_members(&array->line); i++)
+		if (array->line.devices[i])
+			device_open(array->line.devices[i]);
+	smallest = line_smallest_member(&array->line);
+	most = arc_geometry_capacity(&speaker->super->geometry, table->scheme,
+				     arc_dev_sectors(smallest->dev));
+
+	table->sectors = wanted_bytes >> ARC_SECTOR_SHIFT ?: max(most, before);
+	if (wanted_bytes % table->block_bytes || table->sectors < before ||
+	    table->sectors > max(most, before))
+		return bad_input("--size must be a multiple of %u bytes from %lluK to %lluK",
+				 table->block_bytes, (u64)before / 2, (u64)max(most, before) / 2);
+	if (table->sectors == before) {
+		printf("%s stays at %s: its smallest member, %s, has %s.\n", array->name,
+		       SECTORS_TEXT(before), smallest->path,
+		       SECTORS_TEXT(arc_dev_sectors(smallest->dev)));
+		return DONE;
+	}
+
+	if (running_reload(array))
+		return FAILED;
+	printf("%s has grown from %s to %s; now grow the file system on it.\n", array->name,
+	       SECTORS_TEXT(before), SECTORS_TEXT(array->loaded.sectors));
+	return DONE;
+}
+
+enum outcome grow_command(const struct options *options)
+{
+	struct running array __cleanup(running_close) = {};
+	enum outcome outcome;
+
+	mapper_lock();
+	outcome = running_open_to_change(&array, options->operands[0]) ?:
+		  lengthen(&array, options->size_bytes);
+	mapper_unlock();
+	return outcome;
+}

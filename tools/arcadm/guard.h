@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What stands between a mistyped command and somebody's data. */
+#ifndef ARCADM_GUARD_H
+#define ARCADM_GUARD_H
+
+#include "device.h"
+
+/* Opens a device that is to join an array, which only a block device can. */
+enum outcome guard_block_device(struct device *device);
+enum outcome guard_unused(const struct device *device);
+/* Refuses a device that holds a file system, a partition table or an array. */
+enum outcome guard_empty(struct device *device);
+
+/* Leaves a device blank as the target sees it, and with no signature that blkid knows. */
+enum outcome wipe_device(const struct device *device);
+
+#endif

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef ARCADM_HASH_SIZE_H
+#define ARCADM_HASH_SIZE_H
+
+#include "output.h"
+
+/* The size of a checksum function's digest, also if only the kernel has the function. */
+enum outcome hash_size(const char *function, u32 *digest_bytes);
+
+#endif

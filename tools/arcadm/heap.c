@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sorts devices into arrays, and picks the array that "assemble NAME DEVICE..." means. */
+#include <uuid/uuid.h>
+
+#include "assemble.h"
+#include "guard.h"
+
+void heap_add(struct heap *heap, struct device *device)
+{
+	heap->devices = must(reallocarray(heap->devices, heap->count + 1, sizeof(*heap->devices)));
+	heap->devices[heap->count++] = device;
+}
+
+void heap_free(struct heap *heap)
+{
+	for (u32 i = 0; i < heap->count; i++)
+		device_free(heap->devices[i]);
+	free(heap->devices);
+	*heap = (struct heap) {};
+}
+
+bool heap_take_array(struct heap *heap, struct heap *array)
+{
+	for (u32 i = 0; i < heap->count; i++) {
+		struct device *device = heap->devices[i];
+
+		if (device && (!array->count || same_array(array->devices[0]->super, device->super))) {
+			heap_add(array, device);
+			heap->devices[i] = NULL;
+		}
+	}
+	return array->count;
+}
+
+static bool heap_holds(const struct heap *heap, const struct device *device)
+{
+	for (u32 i = 0; i < heap->count; i++)
+		if (device_same(heap->devices[i], device))
+			return true;
+	return false;
+}
+
+static enum outcome gather(struct heap *heap, const struct options *options)
+{
+	for (u32 i = 1; i < options->nr_operands; i++) {
+		struct device *device __cleanup(device_free_pointer) =
+			device_at(options->operands[i]);
+
+		if (!strcmp(device->path, "-") || heap_holds(heap, device))
+			continue;
+		if (device_read_super(device)) {
+			warning("%s; leaving it out", device->cause.text);
+		} else if (options->uuid && strcasecmp(options->uuid, UUID_TEXT(device->super))) {
+			warning("%s belongs to another array; leaving it out", device->path);
+		} else {
+			heap_add(heap, device);
+			device = NULL;
+		}
+	}
+	return heap->count ? DONE : failed("none of these devices is a member of the array");
+}
+
+/* The stored name counts for most, and then the number of devices. */
+static u32 claim(const struct heap *array, const char *name)
+{
+	return array->count + (strcmp(array->devices[0]->super->name, name) ? 0 : U16_MAX);
+}
+
+static enum outcome choose(struct heap *heap, struct heap *chosen, const char *name)
+{
+	struct heap other = {};
+	bool tied = false;
+
+	heap_take_array(heap, chosen);
+	for (; heap_take_array(heap, &other); heap_free(&other)) {
+		if (claim(&other, name) >= claim(chosen, name))
+			tied = claim(&other, name) == claim(chosen, name);
+		if (claim(&other, name) > claim(chosen, name))
+			swap(other, *chosen);
+		for (u32 i = 0; i < other.count; i++)
+			warning("%s belongs to another array, \"%s\" (%s)", other.devices[i]->path,
+				other.devices[i]->super->name, UUID_TEXT(other.devices[i]->super));
+	}
+	if (tied)
+		return failed("that array has as many devices here as \"%s\" (%s); name the devices of one, or give its --uuid",
+			      chosen->devices[0]->super->name,
+			      UUID_TEXT(chosen->devices[0]->super));
+	return DONE;
+}
+
+static enum outcome assemble_by_name(const struct options *options)
+{
+	struct heap heap __cleanup(heap_free) = {}, array __cleanup(heap_free) = {};
+	const char *name = options->operands[0];
+	enum outcome outcome;
+
+	outcome = mapper_check_name(name) ?: gather(&heap, options) ?: choose(&heap, &array, name);
+	if (!outcome && mapper_has(name))
+		return failed("/dev/mapper/%s exists already; stop it, or choose another name", name);
+	for (u32 i = 0; !outcome && i < array.count; i++)
+		outcome = guard_block_device(array.devices[i]) ?: guard_unused(array.devices[i]);
+	return outcome ?: assemble(&array, name, options);
+}
+
+enum outcome assemble_command(const struct options *options)
+{
+	enum outcome outcome;
+	uuid_t uuid;
+
+	if (options->scan ? options->nr_operands : options->nr_operands < 2)
+		return bad_input("usage: arcadm assemble (NAME DEVICE... | --scan) [OPTION...]");
+	if (options->timeout_seconds && !options->scan)
+		return bad_input("--timeout goes with --scan");
+	if (options->uuid && uuid_parse(options->uuid, uuid))
+		return bad_input("\"%s\" is not a UUID; \"arcadm examine\" shows an array's",
+				 options->uuid);
+	if (options->scan)
+		return assemble_by_scan(options);
+
+	mapper_lock();
+	outcome = assemble_by_name(options);
+	mapper_unlock();
+	return outcome;
+}

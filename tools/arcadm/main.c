@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0
+/* arcadm: makes, starts and looks after dm-arc arrays. */
+#include "arcadm.h"
+#include "gf.h"
+
+#define ANY		U32_MAX
+#define DESIGN_FLAGS	" level scheme chunk checksum size log resync option "
+
+static const struct command commands[] = {
+	{ "create", create_command, DESIGN_FLAGS "force ", 2, ANY,
+	  "Make a new array, and start it as /dev/mapper/NAME",
+	  " NAME (--level LEVEL | --scheme FILE) [OPTION...] DEVICE...",
+	  "  arcadm create tank --level raid6 /dev/sd[b-g]\n"
+	  "  arcadm create safe --level raid1 --checksum sha256 --log full /dev/sdb /dev/sdc\n" },
+	{ "assemble", assemble_command, " scan uuid timeout degraded readonly log resync option ",
+	  0, ANY, "Start an array that exists, from its members in any order",
+	  " (NAME DEVICE... | --scan) [OPTION...]",
+	  "  arcadm assemble tank /dev/sd[b-g]\n"
+	  "  arcadm assemble --scan --degraded --timeout 30\n" },
+	{ "stop", stop_command, "", 1, 1, "Stop an array", " NAME", "  arcadm stop tank\n" },
+	{ "status", status_command, " json wait ", 0, 1,
+	  "Show how arrays are, and what to do next", " [NAME] [--json] [--wait]",
+	  "  arcadm status\n  arcadm status tank --json | jq -r .state\n" },
+	{ "examine", examine_command, " json export ", 1, 1, "Show what a member's superblock says",
+	  " DEVICE [--json | --export]", "  arcadm examine /dev/sdb\n" },
+	{ "scrub", scrub_command, " all check stop wait ", 0, 1,
+	  "Read a whole array, and repair what is damaged",
+	  " (NAME | --all) [--check | --stop] [--wait]", "  arcadm scrub tank --wait\n" },
+	{ "fail", fail_command, "", 2, 2, "Stop using a member", " NAME (DEVICE | INDEX)",
+	  "  arcadm fail tank /dev/sdc\n" },
+	{ "replace", replace_command, " force wait ", 3, 3, "Put a new disk in a member's place",
+	  " NAME INDEX DEVICE [--force] [--wait]", "  arcadm replace tank 1 /dev/sdh --wait\n" },
+	{ "add", add_command, " force wait ", 2, 2,
+	  "Take back a member that was away, or add a hot spare", " NAME DEVICE [--force] [--wait]",
+	  "  arcadm add tank /dev/sdc --wait\n" },
+	{ "grow", grow_command, " size ", 1, 1, "Use the space of members that have grown",
+	  " NAME [--size SIZE]", "  arcadm grow tank && resize2fs /dev/mapper/tank\n" },
+	{ "resync", resync_command, " journal data wait ", 1, 1,
+	  "Bring parity into step after a crash with --log off",
+	  " NAME [--journal [--data MODE]] [--wait]", "  arcadm resync tank --journal\n" },
+	{ "journal", journal_command, " data ", 1, 1,
+	  "List the sectors that \"resync --journal\" would verify", " DEVICE [--data MODE]",
+	  "  arcadm journal /dev/mapper/tank\n" },
+	{ "monitor", monitor_command, " hook once ", 0, 1, "Report events as they happen",
+	  " [NAME] [--hook PROGRAM] [--once]", "  arcadm monitor --hook /usr/local/sbin/page-me\n" },
+	{ "locate", locate_command, "", 2, 2, "Show where a sector, its parity and its checksum lie",
+	  " NAME SECTOR", "  arcadm locate tank 2048\n" },
+	{ "levels", levels_command, "", 0, 0, "List the levels", "", "  arcadm levels\n" },
+	{ "scheme", scheme_command, " level disks ", 0, 0, "Print a level as a scheme file to edit",
+	  " --level LEVEL --disks N", "  arcadm scheme --level rdp --disks 6 > mine.arc\n" },
+	{ "explain", explain_command, " level scheme disks json ", 0, 0,
+	  "Show a scheme's layout, what it survives and what it costs",
+	  " (--level LEVEL --disks N | --scheme FILE) [--json]",
+	  "  arcadm explain --level lrc:2:2 --disks 16\n  arcadm explain --scheme mine.arc\n" },
+	{ "map", map_command, " level scheme disks chunk ", 1, ANY,
+	  "Show the member, and the place in its data space, of 4K blocks",
+	  " (--level LEVEL --disks N | --scheme FILE) [--chunk SIZE] BLOCK...",
+	  "  arcadm map --level raid5 --disks 4 0 16 48\n" },
+	{ "table", table_command, DESIGN_FLAGS, 1, ANY,
+	  "Print the table line of a new array, and touch nothing",
+	  " (--level LEVEL | --scheme FILE) [OPTION...] DEVICE...",
+	  "  arcadm table --level raid5 /dev/sd[bcd] | dmsetup create tank\n" },
+};
+
+static void print_overview(FILE *out)
+{
+	fputs("Usage: arcadm COMMAND [OPTION...] [OPERAND...]\n\nCommands:\n", out);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		fprintf(out, "  %-9s %s\n", commands[i].name, commands[i].summary);
+	fputs("\nExamples:\n"
+	      "  arcadm create tank --level raid5 /dev/sdb /dev/sdc /dev/sdd\n"
+	      "  arcadm status tank\n"
+	      "  arcadm replace tank 1 /dev/sde --wait\n"
+	      "\n\"arcadm COMMAND --help\" and arcadm(8) say more.\n", out);
+}
+
+static enum outcome run(int argc, char **argv)
+{
+	struct options options = {};
+	enum outcome outcome;
+
+	for (const struct command *command = commands; command < commands + ARRAY_SIZE(commands);
+	     command++) {
+		if (strcmp(argv[0], command->name))
+			continue;
+		outcome = options_parse(&options, command, argc, argv);
+		if (!outcome && options.operands)
+			outcome = command->run(&options);
+		while (options.nr_table_options)
+			free(options.table_options[--options.nr_table_options]);
+		return outcome;
+	}
+	return bad_input("there is no command \"%s\"; \"arcadm --help\" lists them", argv[0]);
+}
+
+int main(int argc, char **argv)
+{
+	enum outcome outcome = DONE;
+
+	if (argc < 2) {
+		print_overview(stderr);
+		return BAD_INPUT;
+	}
+
+	arc_gf_init();
+	if (!strcmp(argv[1], "help") && argc == 3)
+		outcome = run(2, (char *[]){ argv[2], "--help", NULL });
+	else if (!strcmp(argv[1], "help") || !strcmp(argv[1], "--help") || !strcmp(argv[1], "-h"))
+		print_overview(stdout);
+	else if (!strcmp(argv[1], "--version"))
+		puts("arcadm " ARCADM_VERSION);
+	else
+		outcome = run(argc - 1, argv + 1);
+
+	if ((fflush(stdout) || ferror(stdout)) && !outcome)
+		return failed("cannot write the output: %s", strerror(errno));
+	return outcome;
+}

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "running.h"
+
+#define MAPPER_DIRECTORY	"/dev/mapper/"
+
+static const char *value_in(const char *words, const char *key)
+{
+	size_t length = strlen(key);
+
+	while (*words && *words != '\n') {
+		if (!strncmp(words, key, length) && words[length] == '=')
+			return words + length + 1;
+		words += strcspn(words, "\n ");
+		words += strspn(words, " ");
+	}
+	return "";
+}
+
+u64 number_in(const char *words, const char *key)
+{
+	return strtoull(value_in(words, key), NULL, 10);
+}
+
+static void copy_value(char *to, size_t size, const char *words, const char *key)
+{
+	const char *value = value_in(words, key);
+
+	snprintf(to, size, "%.*s", (int)strcspn(value, "\n "), value);
+}
+
+static void read_set(unsigned long *set, const char *list)
+{
+	while (*list >= '0' && *list <= '9') {
+		char *end;
+		unsigned long member = strtoul(list, &end, 10);
+
+		if (member < ARC_MAX_MEMBERS)
+			__set_bit(member, set);
+		list = end + (*end == ',');
+	}
+}
+
+static void parse_status(struct status *status, const char *words)
+{
+	char *slash;
+
+	*status = (struct status) {
+		.repaired = number_in(words, "repaired"),
+		.lost = number_in(words, "lost"),
+		.mismatches = number_in(words, "mismatches"),
+		.damaged = number_in(words, "damaged"),
+		.memory_bytes = number_in(words, "memory"),
+		.unsynced = number_in(words, "unsynced"),
+	};
+	status->done = strtoull(value_in(words, "progress"), &slash, 10);
+	status->total = *slash == '/' ? strtoull(slash + 1, NULL, 10) : 0;
+	copy_value(status->state, sizeof(status->state), words, "state");
+	copy_value(status->members, sizeof(status->members), words, "members");
+	copy_value(status->action, sizeof(status->action), words, "action");
+	read_set(status->spared, value_in(words, "spared"));
+	read_set(status->replacing, value_in(words, "replacing"));
+}
+
+static enum outcome query(const char *name, enum mapper_query what, struct mapping *mapping)
+{
+	int ret = mapper_query(name, what, mapping);
+
+	if (ret == -ENXIO || ret == -ENODEV)
+		return failed("no array called \"%s\" is running; \"arcadm status\" lists those that are",
+			      name);
+	if (ret == -EMEDIUMTYPE)
+		return failed(MAPPER_DIRECTORY "%s is not a dm-arc array", name);
+	if (ret == -EACCES)
+		return failed("device-mapper is open only to root; try again with sudo");
+	return ret ? failed("cannot ask about %s: %s", name, strerror(-ret)) : DONE;
+}
+
+enum outcome running_refresh(struct running *array)
+{
+	struct mapping mapping;
+
+	if (query(array->name, MAPPER_STATUS, &mapping))
+		return FAILED;
+	parse_status(&array->status, mapping.text);
+	free(mapping.text);
+	return DONE;
+}
+
+/* A rebuild= has done its work once it has been loaded. */
+static enum outcome read_line(struct running *array)
+{
+	if (line_parse(&array->line, &array->loaded))
+		return FAILED;
+	bitmap_zero(array->line.table->rebuild, ARC_MAX_MEMBERS);
+	return DONE;
+}
+
+enum outcome running_open(struct running *array, const char *name)
+{
+	if (!strncmp(name, MAPPER_DIRECTORY, strlen(MAPPER_DIRECTORY)))
+		name += strlen(MAPPER_DIRECTORY);
+	*array = (struct running) { .name = name };
+	return query(name, MAPPER_TABLE, &array->loaded) ?:
+	       read_line(array) ?:
+	       running_refresh(array);
+}
+
+enum outcome running_open_to_change(struct running *array, const char *name)
+{
+	if (running_open(array, name))
+		return FAILED;
+	if (array->loaded.read_only)
+		return failed("%s is read-only; stop it, and assemble it without --readonly", name);
+	if (array->loaded.suspended)
+		return failed("%s is suspended; run \"dmsetup resume %s\" first", name, array->name);
+	if (status_has_failed(&array->status))
+		return failed("%s has failed; bring its members back, stop it, and assemble it again",
+			      name);
+	return DONE;
+}
+
+void running_close(struct running *array)
+{
+	line_free(&array->line);
+	free(array->loaded.text);
+	array->loaded.text = NULL;
+}
+
+/* A disk that has been pulled out can no longer be named in a table. */
+static void drop_vanished_devices(struct running *array)
+{
+	struct line *line = &array->line;
+
+	for (u32 i = 0; i < arc_table_nr_devices(line->table); i++) {
+		bool needed = i < line_nr_members(line) && array->status.members[i] != 'D';
+
+		if (line->devices[i] && !needed && device_open(line->devices[i])) {
+			device_free(line->devices[i]);
+			line->devices[i] = NULL;
+		}
+	}
+}
+
+enum outcome running_reload(struct running *array)
+{
+	struct mapping mapping = {};
+	enum outcome outcome;
+
+	drop_vanished_devices(array);
+	outcome = line_check(&array->line, &mapping) ?:
+		  mapper_reload(array->name, &mapping, &array->loaded);
+	free(mapping.text);
+	if (outcome)
+		return outcome;
+	running_close(array);
+	return running_open(array, array->name);
+}
+
+const struct device *running_speaker(const struct running *array)
+{
+	struct device *members[ARC_MAX_MEMBERS] = {};
+	const struct device *speaker;
+	struct arc_error error;
+
+	for (u32 i = 0; i < line_nr_members(&array->line); i++) {
+		struct device *device = array->line.devices[i];
+
+		if (device && array->status.members[i] == 'A' && !device_read_super(device))
+			members[i] = device;
+	}
+	speaker = elect_speaker(members, line_nr_members(&array->line), &error);
+	if (!speaker)
+		failed("%s: %s", array->name, error.text);
+	return speaker;
+}
+
+enum outcome running_tell(struct running *array, const char *purpose, const char *message)
+{
+	char *reply __autofree = mapper_message(array->name, "%s", message);
+
+	if (!reply)
+		return failed("cannot %s: %s; the kernel log (dmesg) has the cause", purpose,
+			      strerror(errno));
+	return running_refresh(array);
+}
+
+enum outcome stop_command(const struct options *options)
+{
+	struct running array __cleanup(running_close) = {};
+
+	return running_open(&array, options->operands[0]) ?: mapper_remove(array.name);
+}
+
+enum outcome locate_command(const struct options *options)
+{
+	struct running array __cleanup(running_close) = {};
+	char *reply __autofree = NULL;
+	char *rest;
+	u64 sector;
+
+	if (!arc_parse_number(options->operands[1], U64_MAX, &sector))
+		return bad_input("\"%s\" is not a sector number", options->operands[1]);
+	if (running_open(&array, options->operands[0]))
+		return FAILED;
+	if (sector >= array.loaded.sectors)
+		return bad_input("%s ends at sector %llu", array.name,
+				 (u64)array.loaded.sectors - 1);
+
+	reply = mapper_message(array.name, "locate %llu", sector);
+	if (!reply)
+		return failed("cannot locate sector %llu: %s", sector, strerror(errno));
+	for (char *row = strtok_r(reply, "\n", &rest); row; row = strtok_r(NULL, "\n", &rest)) {
+		unsigned int member;
+		char kind[16];
+		u64 offset;
+
+		if (sscanf(row, "%15s %u %llu", kind, &member, &offset) != 3 ||
+		    member >= line_nr_members(&array.line))
+			return failed("the kernel's reply \"%s\" makes no sense", row);
+		printf("%s %s %llu\n", kind, line_path(&array.line, member), offset);
+	}
+	return DONE;
+}

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* An array that the kernel is running. */
+#ifndef ARCADM_RUNNING_H
+#define ARCADM_RUNNING_H
+
+#include "line.h"
+
+/* The words of the target's status. */
+struct status {
+	char state[16];
+	char members[ARC_MAX_MEMBERS + 1];
+	char action[16];
+	u64 done;
+	u64 total;
+	u64 repaired;
+	u64 lost;
+	u64 mismatches;
+	u64 damaged;
+	u64 memory_bytes;
+	bool unsynced;
+	DECLARE_BITMAP(spared, ARC_MAX_MEMBERS);
+	DECLARE_BITMAP(replacing, ARC_MAX_MEMBERS);
+};
+
+struct running {
+	const char *name;
+	struct mapping loaded;
+	struct line line;	/* starts as what is loaded, and may be edited for a reload */
+	struct status status;
+};
+
+/* @name may also be the array's path in /dev/mapper. */
+enum outcome running_open(struct running *array, const char *name);
+/* Also refuses an array that is read-only, suspended or failed. */
+enum outcome running_open_to_change(struct running *array, const char *name);
+void running_close(struct running *array);
+
+enum outcome running_refresh(struct running *array);
+/* Loads array->line, and reads the table and status back. */
+enum outcome running_reload(struct running *array);
+/* The member whose superblock speaks for the array, or NULL with the cause printed. */
+const struct device *running_speaker(const struct running *array);
+/* Sends a message that has no reply. @purpose completes "cannot ...". */
+enum outcome running_tell(struct running *array, const char *purpose, const char *message);
+
+static inline bool status_is_idle(const struct status *status)
+{
+	return !strcmp(status->action, "idle");
+}
+
+static inline bool status_has_failed(const struct status *status)
+{
+	return !strcmp(status->state, "failed");
+}
+
+/* The number after "<key>=" in the first line of @words, or 0. */
+u64 number_in(const char *words, const char *key);
+
+#endif

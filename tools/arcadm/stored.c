@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "mapper.h"
+#include "stored.h"
+
+struct arc_checksum_spec stored_checksum(const struct arc_super *super)
+{
+	const struct arc_geometry *geometry = &super->geometry;
+	struct arc_checksum_spec spec = { .peer = geometry->peer, .verify = super->verify_mode };
+
+	snprintf(spec.function, sizeof(spec.function), "%s", super->function);
+	if (geometry->unit_blocks != arc_geometry_unit(geometry, 0))
+		spec.unit_blocks = geometry->unit_blocks;
+	if (geometry->slot_bytes != geometry->digest_bytes)
+		spec.slot_bytes = geometry->slot_bytes;
+	return spec;
+}
+
+char *stored_name(const struct arc_super *super)
+{
+	char *name = text_of("%s", super->name);
+
+	for (char *c = name; *c; c++)
+		if (!mapper_name_is_plain((char []){ 'a', *c, '\0' }))
+			*c = '_';
+	if (mapper_name_is_plain(name))
+		return name;
+	free(name);
+	return text_of("arc-%02x%02x%02x%02x", super->uuid[0], super->uuid[1], super->uuid[2],
+		       super->uuid[3]);
+}
+
+const char *log_mode_name(enum arc_log_mode mode)
+{
+	if (mode == ARC_LOG_AUTO)
+		return "auto";
+	return mode == ARC_LOG_FULL ? "full" : "off";
+}
+
+const char *format_checksum(const struct arc_checksum_spec *spec, char *buffer)
+{
+	arc_checksum_spec_print(spec, &(struct arc_text){ buffer, CHECKSUM_TEXT_BYTES });
+	return buffer;
+}
