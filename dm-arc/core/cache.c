@@ -1,0 +1,456 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A page is on its shard's clean list (least recently used first), on the dirty
+ * list (oldest first), or on neither while it is being read or written. Pages are
+ * written from copies, so a change never waits for a write.
+ */
+#include "cache.h"
+#include "piece.h"
+
+#define MIN_SHARD_PAGES		64
+#define MAX_SHARDS		32
+#define MAX_COPIES		256
+/* A page is given up for damaged only if it fails this many reads in a row. */
+#define READ_TRIES		6
+
+enum page_state {
+	PAGE_FREE,
+	PAGE_LOADING,
+	PAGE_UNCHECKED,
+	PAGE_UNREADABLE,
+	PAGE_READY,
+};
+
+struct cache_page {
+	struct hlist_node hash;
+	struct list_head list;
+	struct arc_cache_shard *shard;
+	u64 disk_block;
+	u32 member;
+	enum page_state state;
+	bool dirty;
+	bool damaged;
+	struct arc_disk_piece *pieces;
+	struct arc_disk *disk;
+	struct arc_io io;
+};
+
+struct arc_cache_shard {
+	/* Guards the shard and its pages. Taken from end_io. */
+	spinlock_t lock;
+	wait_queue_head_t wait;
+	struct hlist_head *buckets;
+	u32 bucket_mask;
+	struct list_head clean;
+	struct list_head dirty;
+	u32 nr_dirty;
+	u32 nr_loading;
+	struct cache_page *pages;
+	u32 nr_pages;
+} ____cacheline_aligned_in_smp;
+
+struct arc_cache_copy {
+	struct cache_page *page;
+	void *data;
+	struct arc_disk_io segment;
+};
+
+static void init_shard(struct arc_cache_shard *shard, u32 nr_pages, u32 block_bytes,
+		       struct arc_arena *arena)
+{
+	u32 i;
+
+	spin_lock_init(&shard->lock);
+	init_waitqueue_head(&shard->wait);
+	INIT_LIST_HEAD(&shard->clean);
+	INIT_LIST_HEAD(&shard->dirty);
+	shard->bucket_mask = roundup_pow_of_two(nr_pages) - 1;
+	shard->buckets = arc_arena_alloc(arena, shard->bucket_mask + 1, sizeof(*shard->buckets));
+	shard->pages = arc_arena_alloc(arena, nr_pages, sizeof(*shard->pages));
+
+	for (i = 0; i < nr_pages && !arena->failed; i++) {
+		shard->pages[i].shard = shard;
+		shard->pages[i].pieces = arc_arena_block(arena, block_bytes);
+		list_add(&shard->pages[i].list, &shard->clean);
+	}
+	shard->nr_pages = nr_pages;
+}
+
+void arc_cache_init(struct arc_cache *cache, struct arc_members *members, u32 nr_pages,
+		    u32 block_bytes, struct arc_arena *arena)
+{
+	u32 i;
+
+	cache->members = members;
+	mutex_init(&cache->mutex);
+	cache->nr_shards = rounddown_pow_of_two(clamp_t(u32, nr_pages / MIN_SHARD_PAGES, 1,
+							MAX_SHARDS));
+	cache->nr_pages = rounddown(nr_pages, cache->nr_shards);
+	cache->nr_copies = clamp_t(u32, nr_pages / 4, 1, MAX_COPIES);
+	cache->shards = arc_arena_alloc(arena, cache->nr_shards, sizeof(*cache->shards));
+	cache->copies = arc_arena_alloc(arena, cache->nr_copies, sizeof(*cache->copies));
+	cache->flushes = arc_arena_alloc(arena, members->nr_members, sizeof(*cache->flushes));
+
+	for (i = 0; i < cache->nr_shards && !arena->failed; i++)
+		init_shard(&cache->shards[i], nr_pages / cache->nr_shards, block_bytes, arena);
+	for (i = 0; i < cache->nr_copies && !arena->failed; i++)
+		cache->copies[i].data = arc_arena_block(arena, block_bytes);
+}
+
+static u32 hash_of(u32 member, u64 disk_block)
+{
+	return hash_64(disk_block * ARC_MAX_MEMBERS + member, 32);
+}
+
+static struct hlist_head *bucket_of(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
+{
+	return &shard->buckets[hash_of(member, disk_block) >> 5 & shard->bucket_mask];
+}
+
+static struct cache_page *find(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
+{
+	struct cache_page *page;
+
+	hlist_for_each_entry(page, bucket_of(shard, member, disk_block), hash)
+		if (page->disk_block == disk_block && page->member == member)
+			return page;
+	return NULL;
+}
+
+static void free_page_of(struct cache_page *page)
+{
+	if (page->state != PAGE_FREE)
+		hlist_del(&page->hash);
+	page->state = PAGE_FREE;
+	list_move(&page->list, &page->shard->clean);
+}
+
+static void load_done(struct arc_io *io)
+{
+	struct cache_page *page = container_of(io, struct cache_page, io);
+	struct arc_cache_shard *shard = page->shard;
+	unsigned long flags;
+
+	arc_disk_io_ends(page->disk);
+	spin_lock_irqsave(&shard->lock, flags);
+	page->state = io->error ? PAGE_UNREADABLE : PAGE_UNCHECKED;
+	list_add_tail(&page->list, &shard->clean);
+	shard->nr_loading--;
+	wake_up_all(&shard->wait);
+	spin_unlock_irqrestore(&shard->lock, flags);
+}
+
+/* Takes the least recently used clean page. Drops the lock to submit the read. */
+static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member,
+		       u64 disk_block)
+	__must_hold(&shard->lock)
+{
+	const struct arc_geometry *geometry = cache->members->geometry;
+	struct cache_page *page = list_first_entry(&shard->clean, struct cache_page, list);
+
+	free_page_of(page);
+	list_del_init(&page->list);
+	page->state = PAGE_LOADING;
+	page->member = member;
+	page->disk_block = disk_block;
+	page->disk = arc_member_disk(cache->members, member);
+	page->io = (struct arc_io) {
+		.data = page->pieces,
+		.bytes = geometry->block_bytes,
+		.kind = ARC_KIND_CHECKSUM,
+		.end_io = load_done,
+	};
+	hlist_add_head(&page->hash, bucket_of(shard, member, disk_block));
+	shard->nr_loading++;
+	spin_unlock_irq(&shard->lock);
+
+	arc_disk_io_begins(page->disk, ARC_IO_READ, &page->io);
+	arc_dev_submit(page->disk->dev, ARC_IO_READ, disk_block << geometry->block_shift,
+		       &page->io);
+	spin_lock_irq(&shard->lock);
+}
+
+/* Makes a page that has been read ready, unless the read failed. */
+static void check_page(const struct arc_cache *cache, struct cache_page *page)
+{
+	const struct arc_geometry *geometry = cache->members->geometry;
+	sector_t sector = page->disk_block << geometry->block_shift;
+	u64 key = cache->members->live.members[page->member].key;
+	u32 i;
+
+	if (page->state != PAGE_UNCHECKED && page->state != PAGE_UNREADABLE)
+		return;
+	if (page->disk->shadow && arc_shadow_read(page->disk->shadow, sector, &page->io))
+		page->state = PAGE_UNCHECKED;
+	if (page->state == PAGE_UNREADABLE)
+		return;
+
+	page->damaged = false;
+	for (i = 0; i < arc_pieces_per_block(geometry); i++) {
+		struct arc_disk_piece *piece = &page->pieces[i];
+
+		if (piece->sum != arc_piece_sum(piece, key, sector + i)) {
+			memset(piece, 0, sizeof(*piece));
+			page->damaged = true;
+		}
+	}
+	page->state = PAGE_READY;
+}
+
+static bool is_loading(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
+{
+	const struct cache_page *page = find(shard, member, disk_block);
+
+	return page && page->state == PAGE_LOADING;
+}
+
+static u32 write_some(struct arc_cache *cache, struct arc_cache_shard *only, u32 *quota);
+
+static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
+	__must_hold(&shard->lock)
+{
+	if (shard->nr_loading) {
+		wait_event_lock_irq(shard->wait, !list_empty(&shard->clean) || !shard->nr_loading,
+				    shard->lock);
+		return;
+	}
+
+	spin_unlock_irq(&shard->lock);
+	mutex_lock(&cache->mutex);
+	write_some(cache, shard, NULL);
+	mutex_unlock(&cache->mutex);
+	spin_lock_irq(&shard->lock);
+}
+
+static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_shard *shard,
+				      u32 member, u64 disk_block, enum arc_cache_mode mode)
+	__must_hold(&shard->lock)
+{
+	u32 tries = 0;
+
+	/* A stale member's dirty pages are dropped, so what is on its disk may be old. */
+	while (arc_member_writable(cache->members, member) && !arc_members_halted(cache->members)) {
+		struct cache_page *page = find(shard, member, disk_block);
+
+		if (page) {
+			check_page(cache, page);
+			if (page->state == PAGE_READY)
+				return page;
+		} else if (!list_empty(&shard->clean)) {
+			start_load(cache, shard, member, disk_block);
+		} else if (mode != ARC_CACHE_PEEK) {
+			make_room(cache, shard);
+		}
+		if (mode == ARC_CACHE_PEEK)
+			return NULL;
+
+		if (!page || page->state == PAGE_LOADING) {
+			wait_event_lock_irq(shard->wait, !is_loading(shard, member, disk_block),
+					    shard->lock);
+		} else if (mode == ARC_CACHE_WRITE && ++tries == READ_TRIES) {
+			memset(page->pieces, 0, page->io.bytes);
+			page->state = PAGE_UNCHECKED;
+		} else {
+			free_page_of(page);
+			if (mode == ARC_CACHE_READ)
+				return NULL;
+		}
+	}
+	return NULL;
+}
+
+static bool is_being_written(const struct cache_page *page)
+{
+	return !page->dirty && list_empty(&page->list);
+}
+
+static enum arc_cache_result make_dirty(struct arc_cache *cache, struct cache_page *page)
+{
+	bool damaged = page->damaged;
+
+	if (!page->dirty) {
+		page->dirty = true;
+		list_move_tail(&page->list, &page->shard->dirty);
+		page->shard->nr_dirty++;
+		atomic_inc(&cache->nr_dirty);
+	}
+	page->damaged = false;
+	return damaged ? ARC_CACHE_MENDED : ARC_CACHE_HIT;
+}
+
+enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 disk_block,
+				       enum arc_cache_mode mode, arc_cache_fn fn, void *context)
+{
+	struct arc_cache_shard *shard = &cache->shards[hash_of(member, disk_block) >> 27 &
+						       (cache->nr_shards - 1)];
+	enum arc_cache_result result = ARC_CACHE_MISS;
+	struct cache_page *page;
+
+	spin_lock_irq(&shard->lock);
+	page = get_page_of(cache, shard, member, disk_block, mode);
+	if (page) {
+		fn(page->pieces, context);
+		result = mode == ARC_CACHE_WRITE ? make_dirty(cache, page) : ARC_CACHE_HIT;
+		if (!page->dirty && !is_being_written(page))
+			list_move_tail(&page->list, &shard->clean);
+	}
+	spin_unlock_irq(&shard->lock);
+
+	/* Readers can start a load only if they find a clean page. */
+	if (mode == ARC_CACHE_WRITE &&
+	    atomic_read(&cache->nr_dirty) > cache->nr_pages / 2 && mutex_trylock(&cache->mutex)) {
+		write_some(cache, NULL, NULL);
+		mutex_unlock(&cache->mutex);
+	}
+	return result;
+}
+
+/* Copies up to @most of the shard's oldest dirty pages, and returns how many. */
+static u32 copy_pages(struct arc_cache *cache, struct arc_cache_shard *shard,
+		      struct arc_cache_copy *copies, u32 most)
+{
+	u32 count;
+
+	for (count = 0; count < most; count++) {
+		struct cache_page *page;
+
+		spin_lock_irq(&shard->lock);
+		page = list_first_entry_or_null(&shard->dirty, struct cache_page, list);
+		if (page) {
+			list_del_init(&page->list);
+			page->dirty = false;
+			shard->nr_dirty--;
+			memcpy(copies[count].data, page->pieces, page->io.bytes);
+		}
+		spin_unlock_irq(&shard->lock);
+		if (!page)
+			break;
+		copies[count].page = page;
+		atomic_dec(&cache->nr_dirty);
+	}
+	return count;
+}
+
+static int compare_copies(const void *left, const void *right)
+{
+	const struct cache_page *a = ((const struct arc_cache_copy *)left)->page;
+	const struct cache_page *b = ((const struct arc_cache_copy *)right)->page;
+
+	if (a->member != b->member)
+		return a->member < b->member ? -1 : 1;
+	return a->disk_block < b->disk_block ? -1 : a->disk_block > b->disk_block;
+}
+
+static void write_copies(struct arc_cache *cache, u32 count)
+{
+	struct arc_members *members = cache->members;
+	DECLARE_BITMAP(touched, ARC_MAX_MEMBERS) = {};
+	struct arc_batch batch;
+	u32 i;
+
+	sort(cache->copies, count, sizeof(*cache->copies), compare_copies, NULL);
+	arc_batch_init(&batch, ARC_IO_WRITE);
+	for (i = 0; i < count; i++) {
+		struct arc_cache_copy *copy = &cache->copies[i];
+		const struct cache_page *page = copy->page;
+
+		arc_pieces_seal(members->geometry, copy->data,
+				members->live.members[page->member].key, page->disk_block);
+		arc_segment_set(&copy->segment, copy->data, page->io.bytes, ARC_KIND_CHECKSUM);
+		arc_member_add(members, &batch, page->member, page->disk_block, &copy->segment);
+		__set_bit(page->member, touched);
+	}
+	if (cache->data_first && count) {
+		arc_members_flush(members, members->geometry->peer ? NULL : touched,
+				  cache->flushes);
+		arc_members_settle(members);
+	}
+	arc_members_write(members, &batch);
+
+	for (i = 0; i < count; i++) {
+		struct cache_page *page = cache->copies[i].page;
+
+		spin_lock_irq(&page->shard->lock);
+		if (!page->dirty)
+			list_add_tail(&page->list, &page->shard->clean);
+		wake_up_all(&page->shard->wait);
+		spin_unlock_irq(&page->shard->lock);
+	}
+}
+
+/*
+ * Writes one batch of pages, from the shard @only or from each in turn, and at
+ * most what is left of each shard's @quota. Returns how many.
+ */
+static u32 write_some(struct arc_cache *cache, struct arc_cache_shard *only, u32 *quota)
+{
+	u32 count = 0, i;
+
+	lockdep_assert_held(&cache->mutex);
+	for (i = 0; i < cache->nr_shards && count < cache->nr_copies; i++) {
+		u32 index = cache->next_shard++ & (cache->nr_shards - 1);
+		u32 most = cache->nr_copies - count;
+
+		if (only && only != &cache->shards[index])
+			continue;
+		if (quota) {
+			most = min(most, quota[index]);
+			quota[index] -= most;
+		} else if (!only) {
+			most = min(most, DIV_ROUND_UP(cache->nr_copies, cache->nr_shards));
+		}
+		count += copy_pages(cache, &cache->shards[index], cache->copies + count, most);
+	}
+	write_copies(cache, count);
+	return count;
+}
+
+void arc_cache_write_back(struct arc_cache *cache)
+{
+	u32 quota[MAX_SHARDS];
+	u32 i;
+
+	/* Holding the mutex throughout keeps each shard's oldest pages the ones counted. */
+	mutex_lock(&cache->mutex);
+	for (i = 0; i < cache->nr_shards; i++) {
+		spin_lock_irq(&cache->shards[i].lock);
+		quota[i] = cache->shards[i].nr_dirty;
+		spin_unlock_irq(&cache->shards[i].lock);
+	}
+	while (write_some(cache, NULL, quota))
+		cond_resched();
+	mutex_unlock(&cache->mutex);
+}
+
+static void forget_in_shard(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member)
+{
+	u32 i;
+
+	for (i = 0; i < shard->nr_pages; i++) {
+		struct cache_page *page = &shard->pages[i];
+
+		spin_lock_irq(&shard->lock);
+		wait_event_lock_irq(shard->wait, page->state != PAGE_LOADING ||
+				    (member != ARC_NO_MEMBER && page->member != member),
+				    shard->lock);
+		if (member == ARC_NO_MEMBER || page->member == member) {
+			shard->nr_dirty -= page->dirty;
+			atomic_sub(page->dirty, &cache->nr_dirty);
+			page->dirty = false;
+			free_page_of(page);
+		}
+		spin_unlock_irq(&shard->lock);
+	}
+}
+
+void arc_cache_forget(struct arc_cache *cache, u32 member)
+{
+	u32 i;
+
+	mutex_lock(&cache->mutex);
+	for (i = 0; i < cache->nr_shards; i++) {
+		forget_in_shard(cache, &cache->shards[i], member);
+		cond_resched();
+	}
+	mutex_unlock(&cache->mutex);
+}

@@ -1,0 +1,378 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "checksum.h"
+#include "piece.h"
+
+#define MAX_BLANKS		128
+#define ALL_UNWRITTEN		0x55
+/* Slots are compared with their peers' in runs short enough for the stack. */
+#define PEER_RUN		16
+
+/* A run of slots within one piece. */
+struct slot_access {
+	const struct arc_geometry *geometry;
+	struct arc_slot_place place;
+	u32 count;
+
+	struct arc_slot *slots;
+	u64 versions[PEER_RUN];
+	u32 disagree;
+
+	const struct arc_slot *new_slots;
+	u64 version;
+
+	bool unwritten;
+};
+
+void arc_checksums_init(struct arc_checksums *checksums, struct arc_zones *zones,
+			const struct arc_digest *digest, u32 cache_pages, u32 block_bytes,
+			struct arc_arena *arena)
+{
+	u32 nr_members = zones->members->nr_members;
+	u32 i;
+
+	checksums->members = zones->members;
+	checksums->zones = zones;
+	checksums->digest = digest;
+	arc_cache_init(&checksums->cache, zones->members, cache_pages, block_bytes, arena);
+
+	checksums->nr_blanks = max(min_t(u32, cache_pages, MAX_BLANKS), nr_members);
+	checksums->blanks = arc_arena_alloc(arena, checksums->nr_blanks, sizeof(void *));
+	checksums->segments = arc_arena_alloc(arena, checksums->nr_blanks,
+					      sizeof(*checksums->segments));
+	for (i = 0; i < checksums->nr_blanks && !arena->failed; i++)
+		checksums->blanks[i] = arc_arena_block(arena, block_bytes);
+}
+
+void arc_slot_compute(struct arc_checksums *checksums, u32 member, u64 member_block,
+		      const void *data, struct arc_slot *slot)
+{
+	struct arc_members *members = checksums->members;
+
+	slot->state = data ? ARC_SLOT_WRITTEN : ARC_SLOT_UNWRITTEN;
+	if (!data) {
+		memset(slot->digest, 0, checksums->digest->bytes);
+	} else if (arc_digest_block(checksums->digest,
+				    arc_block_seed(members, member, member_block), data,
+				    members->geometry->block_bytes, slot->digest)) {
+		slot->state = ARC_SLOT_UNKNOWN;
+		arc_members_halt(members, "the checksum function has failed");
+	}
+}
+
+bool arc_slot_matches(struct arc_checksums *checksums, u32 member, u64 member_block,
+		      const void *data, const struct arc_slot *slot)
+{
+	struct arc_slot actual;
+
+	if (slot->state != ARC_SLOT_WRITTEN)
+		return false;
+	arc_slot_compute(checksums, member, member_block, data, &actual);
+	return actual.state == ARC_SLOT_WRITTEN &&
+	       !memcmp(actual.digest, slot->digest, checksums->digest->bytes);
+}
+
+static u32 state_bytes(const struct arc_geometry *geometry)
+{
+	return DIV_ROUND_UP(geometry->slots_per_piece, 4);
+}
+
+static u8 *states_in(const struct arc_geometry *geometry, struct arc_disk_piece *piece)
+{
+	return piece->payload + ARC_PIECE_PAYLOAD - state_bytes(geometry);
+}
+
+static u8 *version_in(const struct arc_geometry *geometry, struct arc_disk_piece *piece, u32 index)
+{
+	return states_in(geometry, piece) - 8 * (geometry->slots_per_piece - index);
+}
+
+static u8 state_in(const struct arc_geometry *geometry, struct arc_disk_piece *piece, u32 index)
+{
+	return states_in(geometry, piece)[index / 4] >> (index % 4 * 2) & 3;
+}
+
+static void read_slot(const struct arc_geometry *geometry, struct arc_disk_piece *piece, u32 index,
+		      struct arc_slot *slot)
+{
+	slot->state = state_in(geometry, piece, index);
+	memcpy(slot->digest, piece->payload + index * geometry->slot_bytes, geometry->digest_bytes);
+}
+
+static void read_own(struct arc_disk_piece *pieces, void *context)
+{
+	struct slot_access *access = context;
+	const struct arc_geometry *geometry = access->geometry;
+	struct arc_disk_piece *piece = &pieces[access->place.piece];
+	u32 i;
+
+	for (i = 0; i < access->count; i++) {
+		u32 index = access->place.index + i;
+
+		read_slot(geometry, piece, index, &access->slots[i]);
+		if (geometry->peer)
+			access->versions[i] = get_unaligned_le64(version_in(geometry, piece, index));
+	}
+}
+
+static void read_peer(struct arc_disk_piece *pieces, void *context)
+{
+	struct slot_access *access = context;
+	const struct arc_geometry *geometry = access->geometry;
+	struct arc_disk_piece *piece = &pieces[access->place.piece];
+	struct arc_slot peer;
+	u32 i;
+
+	for (i = 0; i < access->count; i++) {
+		struct arc_slot *own = &access->slots[i];
+		u32 index = access->place.index + i;
+
+		read_slot(geometry, piece, index, &peer);
+		if (peer.state == own->state &&
+		    (peer.state != ARC_SLOT_WRITTEN ||
+		     !memcmp(peer.digest, own->digest, geometry->digest_bytes)))
+			continue;
+
+		access->disagree |= BIT(i);
+		if (peer.state != ARC_SLOT_UNKNOWN &&
+		    (own->state == ARC_SLOT_UNKNOWN ||
+		     get_unaligned_le64(version_in(geometry, piece, index)) > access->versions[i]))
+			*own = peer;
+	}
+}
+
+static void write_slots(struct arc_disk_piece *pieces, void *context)
+{
+	const struct slot_access *access = context;
+	const struct arc_geometry *geometry = access->geometry;
+	struct arc_disk_piece *piece = &pieces[access->place.piece];
+	u32 i;
+
+	for (i = 0; i < access->count; i++) {
+		const struct arc_slot *slot = &access->new_slots[i];
+		u32 index = access->place.index + i;
+		u8 *states = &states_in(geometry, piece)[index / 4];
+
+		*states = (*states & ~(3 << index % 4 * 2)) | slot->state << index % 4 * 2;
+		memcpy(piece->payload + index * geometry->slot_bytes, slot->digest,
+		       geometry->digest_bytes);
+		if (geometry->peer)
+			put_unaligned_le64(access->version, version_in(geometry, piece, index));
+	}
+}
+
+static void check_unwritten(struct arc_disk_piece *pieces, void *context)
+{
+	struct slot_access *access = context;
+	u32 i;
+
+	for (i = 0; i < access->count && access->unwritten; i++)
+		access->unwritten = state_in(access->geometry, &pieces[access->place.piece],
+					     access->place.index + i) == ARC_SLOT_UNWRITTEN;
+}
+
+/* Points @access at the next run, and returns its length. */
+static u32 seek(struct slot_access *access, u64 member_block, u32 count)
+{
+	access->place = arc_slot_place(access->geometry, member_block);
+	access->count = min(count, access->place.run);
+	if (access->geometry->peer)
+		access->count = min_t(u32, access->count, PEER_RUN);
+	return access->count;
+}
+
+static enum arc_cache_result access_own(struct arc_checksums *checksums, u32 member,
+					enum arc_cache_mode mode, arc_cache_fn fn,
+					struct slot_access *access)
+{
+	return arc_cache_access(&checksums->cache, member, access->place.disk_block, mode, fn,
+				access);
+}
+
+static enum arc_cache_result access_peer(struct arc_checksums *checksums, u32 member,
+					 enum arc_cache_mode mode, arc_cache_fn fn,
+					 struct slot_access *access)
+{
+	return arc_cache_access(&checksums->cache, arc_peer_of(checksums->members, member),
+				access->place.disk_block + access->geometry->copy_blocks, mode, fn,
+				access);
+}
+
+/* A peer that is being rebuilt takes new slots, but cannot vouch for old ones. */
+static bool peer_is_witness(const struct arc_members *members, u32 member)
+{
+	return members->geometry->peer &&
+	       arc_member_state(members, arc_peer_of(members, member)) == ARC_MEMBER_IN_SYNC;
+}
+
+bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count)
+{
+	struct slot_access access;
+	u32 run;
+
+	access.geometry = checksums->members->geometry;
+	access.unwritten = true;
+	for (; count; member_block += run, count -= run) {
+		run = seek(&access, member_block, count);
+		if (!arc_zone_used(checksums->zones, member_block))
+			continue;
+		if (access_own(checksums, member, ARC_CACHE_PEEK, check_unwritten, &access) ==
+		    ARC_CACHE_MISS)
+			access.unwritten = false;
+		if (peer_is_witness(checksums->members, member) &&
+		    access_peer(checksums, member, ARC_CACHE_PEEK, check_unwritten, &access) ==
+		    ARC_CACHE_MISS)
+			access.unwritten = false;
+	}
+	return access.unwritten;
+}
+
+static void fill_states(struct arc_slot *slots, u32 count, enum arc_slot_state state)
+{
+	while (count--)
+		slots[count].state = state;
+}
+
+u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		  struct arc_slot *slots)
+{
+	struct slot_access access;
+	u32 disagree = 0, done;
+
+	access.geometry = checksums->members->geometry;
+	for (done = 0; done < count; done += access.count) {
+		seek(&access, member_block + done, count - done);
+		access.slots = slots + done;
+		access.disagree = 0;
+		if (!arc_zone_used(checksums->zones, member_block + done)) {
+			fill_states(access.slots, access.count, ARC_SLOT_UNWRITTEN);
+			continue;
+		}
+
+		if (access_own(checksums, member, ARC_CACHE_READ, read_own, &access) ==
+		    ARC_CACHE_MISS)
+			fill_states(access.slots, access.count, ARC_SLOT_UNKNOWN);
+		if (peer_is_witness(checksums->members, member))
+			access_peer(checksums, member, ARC_CACHE_READ, read_peer, &access);
+		disagree |= access.disagree << done;
+	}
+
+	/* The peer's copy stops following a member that has failed meanwhile. */
+	if (!arc_member_writable(checksums->members, member))
+		fill_states(slots, count, ARC_SLOT_UNKNOWN);
+	return disagree;
+}
+
+/* A disk that is being filled has no checksum blocks yet, and is not to blame for that. */
+static bool is_being_filled(const struct arc_members *members, u32 member)
+{
+	u32 i;
+
+	for (i = 0; i < members->nr_members; i++)
+		if (READ_ONCE(members->live.members[i].flags) & ARC_MEMBER_SPARING)
+			return true;
+	return arc_member_state(members, member) != ARC_MEMBER_IN_SYNC;
+}
+
+static void note_mended(struct arc_checksums *checksums, u32 holder, u64 member_block)
+{
+	if (is_being_filled(checksums->members, holder))
+		return;
+	arc_zone_mark(checksums->zones, checksums->zones->suspect, member_block);
+	arc_member_count(checksums->members, holder, ARC_CHECKSUM_ERRORS);
+	arc_member_count(checksums->members, holder, ARC_REPAIRED);
+}
+
+void arc_slots_set(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		   const struct arc_slot *slots, u64 version)
+{
+	struct slot_access access;
+	u32 done;
+
+	access.geometry = checksums->members->geometry;
+	access.version = version;
+	for (done = 0; done < count; done += access.count) {
+		seek(&access, member_block + done, count - done);
+		access.new_slots = slots + done;
+
+		if (access_own(checksums, member, ARC_CACHE_WRITE, write_slots, &access) ==
+		    ARC_CACHE_MENDED)
+			note_mended(checksums, member, member_block + done);
+		if (access.geometry->peer &&
+		    access_peer(checksums, member, ARC_CACHE_WRITE, write_slots, &access) ==
+		    ARC_CACHE_MENDED)
+			note_mended(checksums, arc_peer_of(checksums->members, member),
+				    member_block + done);
+	}
+}
+
+struct blank_writer {
+	struct arc_checksums *checksums;
+	struct arc_batch batch;
+	u32 count;
+};
+
+static void write_blanks(struct blank_writer *writer)
+{
+	arc_members_write(writer->checksums->members, &writer->batch);
+	arc_batch_init(&writer->batch, ARC_IO_WRITE);
+	writer->count = 0;
+}
+
+static void add_blank(struct blank_writer *writer, u32 member, u64 disk_block)
+{
+	struct arc_members *members = writer->checksums->members;
+	const struct arc_geometry *geometry = members->geometry;
+	struct arc_disk_piece *pieces = writer->checksums->blanks[writer->count];
+	struct arc_disk_io *segment = &writer->checksums->segments[writer->count];
+	u32 i;
+
+	for (i = 0; i < arc_pieces_per_block(geometry); i++)
+		memset(states_in(geometry, &pieces[i]), ALL_UNWRITTEN, state_bytes(geometry));
+	arc_pieces_seal(geometry, pieces, members->live.members[member].key, disk_block);
+	arc_segment_set(segment, pieces, geometry->block_bytes, ARC_KIND_CHECKSUM);
+	arc_member_add(members, &writer->batch, member, disk_block, segment);
+
+	if (++writer->count == writer->checksums->nr_blanks)
+		write_blanks(writer);
+}
+
+static void blank_zone(struct blank_writer *writer, u64 zone)
+{
+	const struct arc_members *members = writer->checksums->members;
+	const struct arc_geometry *geometry = members->geometry;
+	u32 unit, member, i;
+
+	for (unit = 0; unit < geometry->zone_units; unit++) {
+		u64 first = zone * geometry->zone_blocks + (u64)unit * geometry->unit_blocks;
+		u64 region = arc_slot_place(geometry, first).disk_block;
+
+		for (member = 0; member < members->nr_members; member++)
+			for (i = 0; i < geometry->region_blocks; i++)
+				add_blank(writer, member, region + i);
+	}
+}
+
+int arc_checksums_open_zones(struct arc_checksums *checksums)
+	__must_hold(&checksums->zones->mutex)
+{
+	struct blank_writer writer = { .checksums = checksums };
+	struct arc_members *members = checksums->members;
+	struct arc_zones *zones = checksums->zones;
+	u64 nr_zones = arc_nr_zones(zones), zone;
+	int error;
+
+	arc_batch_init(&writer.batch, ARC_IO_WRITE);
+	for_each_set_bit(zone, zones->wanted, nr_zones)
+		blank_zone(&writer, zone);
+	write_blanks(&writer);
+	arc_members_flush(members, NULL, checksums->segments);
+
+	/* No log record will name these zones for a member that lacks their regions. */
+	if (arc_members_any(members, ARC_MEMBER_STALE))
+		arc_zones_add(zones, &zones->missed, zones->wanted);
+	error = arc_members_settle(members);
+	if (!error)
+		arc_zones_add(zones, &zones->used, zones->wanted);
+	bitmap_zero(zones->wanted, nr_zones);
+	return error ?: arc_members_settle(members);
+}

@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The checksum layer: a slot for each block of each member. It cannot tell data
+ * from parity.
+ *
+ * With place=peer a slot has a second copy on the next member, and both carry a
+ * version, the sequence number of the transaction that set them. Where they
+ * disagree the newer is right, whichever member has been dropping writes.
+ */
+#ifndef ARC_CHECKSUM_H
+#define ARC_CHECKSUM_H
+
+#include "cache.h"
+#include "digest.h"
+#include "zone.h"
+
+struct arc_slot {
+	u8 digest[ARC_MAX_DIGEST_BYTES];	/* if it is written */
+	u8 state;				/* enum arc_slot_state */
+};
+
+struct arc_checksums {
+	struct arc_members *members;
+	struct arc_zones *zones;
+	const struct arc_digest *digest;
+	struct arc_cache cache;
+
+	/* For initialising zones, under the zones' mutex. */
+	void **blanks;
+	struct arc_disk_io *segments;
+	u32 nr_blanks;
+};
+
+void arc_checksums_init(struct arc_checksums *checksums, struct arc_zones *zones,
+			const struct arc_digest *digest, u32 cache_pages, u32 block_bytes,
+			struct arc_arena *arena);
+
+static inline u64 arc_block_seed(const struct arc_members *members, u32 member, u64 member_block)
+{
+	return get_unaligned_le64(members->live.uuid) ^ ((u64)member << 56 | member_block);
+}
+
+static inline u32 arc_peer_of(const struct arc_members *members, u32 member)
+{
+	return member + 1 < members->nr_members ? member + 1 : 0;
+}
+
+/* The slot for @data, or an unwritten one for NULL. Halts the array if the hash fails. */
+void arc_slot_compute(struct arc_checksums *checksums, u32 member, u64 member_block,
+		      const void *data, struct arc_slot *slot);
+/* Whether @slot is written, and is that of @data. */
+bool arc_slot_matches(struct arc_checksums *checksums, u32 member, u64 member_block,
+		      const void *data, const struct arc_slot *slot);
+
+/*
+ * Starts loading the slots, and does not wait. Returns true if they are at hand
+ * and all unwritten.
+ */
+bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count);
+
+/* What follows sleeps. */
+
+/*
+ * A slot that cannot be had is unknown. Returns a bit for each of the at most 32
+ * slots whose two copies disagree, and want setting again.
+ */
+u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		  struct arc_slot *slots);
+/* The blocks' zones must be in use. */
+void arc_slots_set(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		   const struct arc_slot *slots, u64 version);
+
+/*
+ * Brings the zones in zones->wanted into use, and clears it. Their checksum
+ * regions are flushed before their bits are set, and those before this returns.
+ */
+int arc_checksums_open_zones(struct arc_checksums *checksums)
+	__must_hold(&checksums->zones->mutex);
+
+#endif

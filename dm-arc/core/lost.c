@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "lost.h"
+
+#define POISON_STEP	0x9e3779b97f4a7c15ULL
+
+/* Word i of the pattern is this, plus i steps. */
+static u64 poison_start(const struct arc_members *members, u64 logical_block)
+{
+	return get_unaligned_le64(members->live.uuid + 8) ^ (logical_block * POISON_STEP);
+}
+
+void arc_poison(const struct arc_members *members, u64 logical_block, void *block)
+{
+	u64 word = poison_start(members, logical_block);
+	u32 i;
+
+	for (i = 0; i < members->geometry->block_bytes; i += 8, word += POISON_STEP)
+		put_unaligned_le64(word, block + i);
+}
+
+bool arc_is_poison(const struct arc_members *members, u64 logical_block, const void *block)
+{
+	u64 word = poison_start(members, logical_block);
+	u32 i;
+
+	if (!block)
+		return false;
+	for (i = 0; i < members->geometry->block_bytes; i += 8, word += POISON_STEP)
+		if (get_unaligned_le64(block + i) != word)
+			return false;
+	return true;
+}
+
+static u64 end_of(const struct arc_extent *extent)
+{
+	return extent->logical_block + extent->nr_blocks;
+}
+
+/* The first extent that ends after @logical_block. */
+static u32 search(const struct arc_super *super, u64 logical_block)
+{
+	u32 low = 0, high = super->nr_lost;
+
+	while (low < high) {
+		u32 middle = (low + high) / 2;
+
+		if (end_of(&super->lost[middle]) > logical_block)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+static bool insert(struct arc_super *super, u32 at, u64 logical_block, u64 nr_blocks)
+{
+	if (super->nr_lost == ARC_MAX_LOST_EXTENTS)
+		return false;
+	memmove(&super->lost[at + 1], &super->lost[at],
+		(super->nr_lost - at) * sizeof(*super->lost));
+	super->lost[at] = (struct arc_extent) { logical_block, nr_blocks };
+	WRITE_ONCE(super->nr_lost, super->nr_lost + 1);
+	return true;
+}
+
+static void delete(struct arc_super *super, u32 at)
+{
+	WRITE_ONCE(super->nr_lost, super->nr_lost - 1);
+	memmove(&super->lost[at], &super->lost[at + 1],
+		(super->nr_lost - at) * sizeof(*super->lost));
+}
+
+static bool add(struct arc_super *super, u32 at, u64 logical_block)
+{
+	struct arc_extent *lost = super->lost;
+	bool joins_previous = at && end_of(&lost[at - 1]) == logical_block;
+	bool joins_next = at < super->nr_lost && lost[at].logical_block == logical_block + 1;
+
+	if (joins_previous && joins_next) {
+		lost[at - 1].nr_blocks += 1 + lost[at].nr_blocks;
+		delete(super, at);
+	} else if (joins_previous) {
+		lost[at - 1].nr_blocks++;
+	} else if (joins_next) {
+		lost[at].logical_block--;
+		lost[at].nr_blocks++;
+	} else {
+		return insert(super, at, logical_block, 1);
+	}
+	return true;
+}
+
+static bool is_listed(const struct arc_super *super, u32 at, u64 logical_block)
+{
+	return at < super->nr_lost && super->lost[at].logical_block <= logical_block;
+}
+
+bool arc_lost_add(struct arc_members *members, u64 logical_block)
+{
+	bool known, added;
+	u32 at;
+
+	spin_lock(&members->lock);
+	at = search(&members->live, logical_block);
+	known = is_listed(&members->live, at, logical_block);
+	added = !known && add(&members->live, at, logical_block);
+	members->unsaved |= added;
+	spin_unlock(&members->lock);
+
+	if (added)
+		members->notify(members, ARC_SOON);
+	return known || added;
+}
+
+void arc_lost_count(struct arc_members *members, u64 logical_block)
+{
+	if (arc_lost_add(members, logical_block))
+		return;
+
+	spin_lock(&members->lock);
+	members->live.unlisted++;
+	members->unsaved = true;
+	spin_unlock(&members->lock);
+	members->notify(members, ARC_SOON);
+}
+
+static void cut(struct arc_super *super, u32 at, u64 logical_block)
+{
+	struct arc_extent *extent = &super->lost[at];
+	u64 after = end_of(extent) - logical_block - 1;
+
+	if (extent->nr_blocks == 1) {
+		delete(super, at);
+	} else if (extent->logical_block == logical_block) {
+		extent->logical_block++;
+		extent->nr_blocks--;
+	} else {
+		extent->nr_blocks = logical_block - extent->logical_block;
+		if (after && !insert(super, at + 1, logical_block + 1, after))
+			super->unlisted += after;
+	}
+}
+
+void arc_lost_remove(struct arc_members *members, u64 logical_block)
+{
+	u32 at;
+
+	if (!READ_ONCE(members->live.nr_lost))
+		return;
+
+	spin_lock(&members->lock);
+	at = search(&members->live, logical_block);
+	if (is_listed(&members->live, at, logical_block)) {
+		cut(&members->live, at, logical_block);
+		members->unsaved = true;
+	}
+	spin_unlock(&members->lock);
+}
+
+u64 arc_lost_total(const struct arc_members *members)
+	__must_hold(&members->lock)
+{
+	u64 total = members->live.unlisted;
+	u32 i;
+
+	for (i = 0; i < members->live.nr_lost; i++)
+		total += members->live.lost[i].nr_blocks;
+	return total;
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Writing superblocks.
+ *
+ * A generation goes to the first copy on every working member, then to the
+ * second, and only then does the next one begin. So no member is ever more than
+ * one generation ahead of another that is in sync, and a start that writes two
+ * new generations outvotes whatever an absent member may hold.
+ */
+#include "member.h"
+
+static void add_copy(struct arc_members *members, struct arc_batch *batch, u32 index, u32 role,
+		     u32 round)
+{
+	struct arc_device *device = &members->devices[index];
+	struct arc_disk *disk = &members->disks[index];
+	const struct arc_label label = { .device_id = device->id, .role = role };
+	sector_t sector = arc_super_sector(disk->dev, device->first_copy ^ round);
+	size_t bytes = arc_super_encode(&members->stored, &label, sector, device->buffer);
+
+	arc_segment_set(&device->io, device->buffer, bytes, ARC_KIND_META);
+	arc_batch_add(batch, disk, sector, &device->io);
+}
+
+/* A device that is just being admitted is not in the current generation yet. */
+static bool is_stored_member(const struct arc_members *members, u32 member)
+{
+	const struct arc_member_record *record = &members->stored.members[member];
+
+	return arc_member_writable(members, member) && record->state != ARC_MEMBER_STALE &&
+	       record->device_id == members->devices[members->device_of[member]].id;
+}
+
+static void write_stored(struct arc_members *members)
+{
+	struct arc_batch batch;
+	u32 round, i;
+
+	lockdep_assert_held(&members->commit_mutex);
+	for (round = 0; round < ARC_NR_COPIES && !members->read_only; round++) {
+		arc_batch_init(&batch, ARC_IO_WRITE_FUA);
+		for (i = 0; i < members->nr_members; i++)
+			if (is_stored_member(members, i))
+				add_copy(members, &batch, members->device_of[i], i, round);
+		arc_batch_run(&batch);
+		arc_members_drop_failed(members, &batch);
+	}
+}
+
+int arc_device_label(struct arc_members *members, u32 device, u32 role)
+{
+	struct arc_batch batch;
+	int error = 0;
+	u32 round;
+
+	mutex_lock(&members->commit_mutex);
+	for (round = 0; round < ARC_NR_COPIES && !error; round++) {
+		arc_batch_init(&batch, ARC_IO_WRITE_FUA);
+		add_copy(members, &batch, device, role, round);
+		arc_batch_run(&batch);
+		error = members->devices[device].io.io.error;
+	}
+	if (!error)
+		error = arc_super_write_scheme(members->disks[device].dev, &members->live,
+					       members->scheme->text);
+	mutex_unlock(&members->commit_mutex);
+	return error;
+}
+
+void arc_members_get_progress(struct arc_members *members, struct arc_progress *progress)
+{
+	const struct arc_super *live = &members->live;
+	u32 i;
+
+	spin_lock(&members->lock);
+	for (i = 0; i < members->nr_members; i++) {
+		progress->position[i] = live->members[i].position;
+		progress->spare_position[i] = live->members[i].spare_position;
+	}
+	progress->resync_position = live->resync_position;
+	progress->scrub_position = live->scrub_position;
+	spin_unlock(&members->lock);
+}
+
+void arc_members_progress_durable(struct arc_members *members, const struct arc_progress *progress)
+{
+	spin_lock(&members->lock);
+	members->durable = *progress;
+	spin_unlock(&members->lock);
+}
+
+/* A position is stored only as far as it is durable; one that was reset is not. */
+static void hold_back(u64 *position, u64 *durable)
+{
+	*durable = min(*durable, *position);
+	*position = *durable;
+}
+
+/* Returns the count of failures that the new generation records. */
+static u32 next_generation(struct arc_members *members)
+{
+	struct arc_super *live = &members->live, *stored = &members->stored;
+	struct arc_progress *durable = &members->durable;
+	u32 failures, i;
+
+	spin_lock(&members->lock);
+	live->generation++;
+	if (members->writing)
+		live->write_generation = live->generation;
+
+	for (i = 0; i < members->nr_members; i++) {
+		struct arc_member_record *now = &live->members[i], *then = &stored->members[i];
+
+		if (then->device_id && then->state != ARC_MEMBER_STALE &&
+		    (now->state == ARC_MEMBER_STALE || now->device_id != then->device_id))
+			now->left_generation = live->generation;
+		*then = *now;
+		hold_back(&then->position, &durable->position[i]);
+		hold_back(&then->spare_position, &durable->spare_position[i]);
+	}
+	memcpy(stored, live, offsetof(struct arc_super, members));
+	memcpy(stored->lost, live->lost, live->nr_lost * sizeof(*live->lost));
+	hold_back(&stored->resync_position, &durable->resync_position);
+	hold_back(&stored->scrub_position, &durable->scrub_position);
+
+	members->unsaved = false;
+	failures = members->failures;
+	spin_unlock(&members->lock);
+	return failures;
+}
+
+static bool unsettled(const struct arc_members *members)
+{
+	/* Pairs with the release in commit(). */
+	return smp_load_acquire(&members->stored_failures) != READ_ONCE(members->failures);
+}
+
+static int commit(struct arc_members *members)
+{
+	u32 failures;
+
+	/* A member that fails during a round may have been the only one to get it. */
+	do {
+		if (arc_members_halted(members))
+			return -EIO;
+		/* When a whole enclosure drops, learn of all its disks before marking one. */
+		if (unsettled(members))
+			write_stored(members);
+
+		failures = next_generation(members);
+		if (failures != members->stored_failures &&
+		    !arc_placement_viable(members->scheme, &members->stored, NULL,
+					  members->decoder)) {
+			arc_members_halt(members, "too many members have failed");
+			return -EIO;
+		}
+		write_stored(members);
+	} while (READ_ONCE(members->failures) != failures);
+
+	/* Whoever sees this skips the mutex, and relies on the writes above. */
+	smp_store_release(&members->stored_failures, failures);
+	return 0;
+}
+
+int arc_members_commit(struct arc_members *members)
+{
+	int error;
+
+	mutex_lock(&members->commit_mutex);
+	error = commit(members);
+	mutex_unlock(&members->commit_mutex);
+	return error;
+}
+
+int arc_members_settle(struct arc_members *members)
+{
+	if (unsettled(members)) {
+		mutex_lock(&members->commit_mutex);
+		if (unsettled(members))
+			commit(members);
+		mutex_unlock(&members->commit_mutex);
+	}
+	return arc_members_halted(members) ? -EIO : 0;
+}
+
+int arc_members_probe(struct arc_members *members)
+{
+	mutex_lock(&members->commit_mutex);
+	if (!arc_members_halted(members))
+		write_stored(members);
+	mutex_unlock(&members->commit_mutex);
+	return arc_members_settle(members);
+}
+
+static int set_writing(struct arc_members *members, bool writing)
+{
+	int error;
+
+	spin_lock(&members->lock);
+	members->live.flags &= ~ARC_ARRAY_DIRTY;
+	members->live.flags |= writing ? ARC_ARRAY_DIRTY : 0;
+	spin_unlock(&members->lock);
+	members->writing = writing;
+
+	error = commit(members);
+	/* Pairs with arc_members_begin_writes(). */
+	smp_store_release(&members->dirty_stored, writing && !error);
+	return error;
+}
+
+int arc_members_begin_writes(struct arc_members *members)
+{
+	int error = 0;
+
+	/* Pairs with set_writing(). */
+	if (smp_load_acquire(&members->dirty_stored))
+		return 0;
+
+	mutex_lock(&members->commit_mutex);
+	if (!members->dirty_stored)
+		error = set_writing(members, true);
+	mutex_unlock(&members->commit_mutex);
+	return error;
+}
+
+int arc_members_end_writes(struct arc_members *members)
+{
+	int error;
+
+	mutex_lock(&members->commit_mutex);
+	error = set_writing(members, false);
+	mutex_unlock(&members->commit_mutex);
+	return error;
+}
+
+bool arc_members_can_lose(struct arc_members *members, u32 member)
+{
+	DECLARE_BITMAP(without, ARC_MAX_MEMBERS) = {};
+	bool viable;
+
+	__set_bit(member, without);
+	mutex_lock(&members->commit_mutex);
+	viable = arc_placement_viable(members->scheme, &members->live, without, members->decoder);
+	mutex_unlock(&members->commit_mutex);
+	return viable;
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The members of a running array: their health, their I/O and their superblocks.
+ *
+ * A failed write or flush makes a member stale at once, in memory. That must be
+ * on the other members before anything relies on it: whoever is about to write,
+ * checkpoint or acknowledge without the member calls arc_members_settle() first.
+ * A mark that would leave the array undecodable is never recorded. The array
+ * halts instead, and starts again as after a power cut once the disks are back.
+ */
+#ifndef ARC_MEMBER_H
+#define ARC_MEMBER_H
+
+#include "disk.h"
+#include "placement.h"
+#include "survey.h"
+
+enum arc_device_use { ARC_DEVICE_NONE, ARC_DEVICE_SPARE, ARC_DEVICE_MEMBER, ARC_DEVICE_SUCCESSOR };
+
+struct arc_device {
+	enum arc_device_use use;
+	u32 member;
+	u64 id;
+	u32 first_copy;		/* written first, so that a tear spares the good one */
+	void *buffer;
+	struct arc_disk_io io;
+};
+
+/* How far the sweeps have come, in stripes. */
+struct arc_progress {
+	u64 position[ARC_MAX_MEMBERS];
+	u64 spare_position[ARC_MAX_MEMBERS];
+	u64 resync_position;
+	u64 scrub_position;
+};
+
+enum arc_urgency { ARC_SOON, ARC_NOW };
+
+struct arc_members {
+	const struct arc_scheme *scheme;
+	const struct arc_geometry *geometry;
+	const char *name;
+	bool read_only;
+	/* Asks the layers above to look at the array. Does not sleep. */
+	void (*notify)(struct arc_members *members, enum arc_urgency urgency);
+
+	u32 nr_members;
+	u32 nr_devices;
+	struct arc_disk *disks;
+	struct arc_shadow *shadows;
+	struct arc_device *devices;
+
+	/* Guards what follows, but for single fields read with READ_ONCE(). */
+	spinlock_t lock;
+	struct arc_super live;
+	int device_of[ARC_MAX_MEMBERS];		/* or -1 */
+	int successor_of[ARC_MAX_MEMBERS];
+	u32 placement;		/* counts admissions, for readers that hold no lock */
+	u32 failures;
+	bool halted;
+	bool unsaved;		/* live has counts or lists that the members lack */
+	u64 damaged;		/* found by a scrub that only checks */
+	struct arc_progress durable;
+
+	/* Guards the superblocks on disk, and what follows. */
+	struct mutex commit_mutex;
+	struct arc_super stored;
+	u32 stored_failures;
+	bool writing;
+	bool dirty_stored;
+	struct arc_decoder *decoder;
+};
+
+/* The fields down to @notify are the caller's to set. Failure shows in @arena. */
+void arc_members_init(struct arc_members *members, struct arc_dev *const *devs, u32 nr_devices,
+		      u32 block_bytes, struct arc_arena *arena);
+void arc_members_exit(struct arc_members *members);
+/* Takes over what a survey found. Absent members become stale, as yet unrecorded. */
+void arc_members_adopt(struct arc_members *members, const struct arc_survey *survey);
+
+static inline enum arc_member_state arc_member_state(const struct arc_members *members, u32 member)
+{
+	/* Pairs with arc_member_set_state(). */
+	return smp_load_acquire(&members->live.members[member].state);
+}
+
+static inline bool arc_member_writable(const struct arc_members *members, u32 member)
+{
+	return arc_member_state(members, member) != ARC_MEMBER_STALE;
+}
+
+static inline bool arc_member_has_successor(const struct arc_members *members, u32 member)
+{
+	return READ_ONCE(members->successor_of[member]) >= 0;
+}
+
+/* Only for a member that is, or just was, writable. */
+static inline struct arc_disk *arc_member_disk(const struct arc_members *members, u32 member)
+{
+	return &members->disks[READ_ONCE(members->device_of[member])];
+}
+
+static inline bool arc_members_halted(const struct arc_members *members)
+{
+	return READ_ONCE(members->halted);
+}
+
+bool arc_members_any(const struct arc_members *members, enum arc_member_state state);
+
+void arc_member_set_state(struct arc_members *members, u32 member, enum arc_member_state state)
+	__must_hold(&members->lock);
+void arc_member_fail(struct arc_members *members, u32 member, const char *cause);
+void arc_member_count(struct arc_members *members, u32 member, enum arc_counter counter);
+/* From now on all I/O fails, and nothing more is written. */
+void arc_members_halt(struct arc_members *members, const char *cause);
+
+/* Adds a segment, unless the member is stale: then it just fails, and false is returned. */
+bool arc_member_add(struct arc_members *members, struct arc_batch *batch, u32 member,
+		    u64 disk_block, struct arc_disk_io *segment);
+/*
+ * Runs a batch of writes or flushes, on the members and then on their
+ * successors. Whichever device fails one is dropped.
+ */
+void arc_members_write(struct arc_members *members, struct arc_batch *batch);
+/* Drops each device that failed a chain of @batch, which has run. */
+void arc_members_drop_failed(struct arc_members *members, const struct arc_batch *batch);
+/* Flushes the members in @which, or all if it is NULL. @segments has one for each member. */
+void arc_members_flush(struct arc_members *members, const unsigned long *which,
+		       struct arc_disk_io *segments);
+
+/* member-super.c. These sleep, and fail only with -EIO, once the array has halted. */
+
+/* Records the failures so far, if there are new ones. */
+int arc_members_settle(struct arc_members *members);
+/* Writes the next generation. */
+int arc_members_commit(struct arc_members *members);
+/* Writes the current generation again, which finds the members that are gone. */
+int arc_members_probe(struct arc_members *members);
+/* Marks the array dirty. Call it before each write. */
+int arc_members_begin_writes(struct arc_members *members);
+int arc_members_end_writes(struct arc_members *members);
+/* Gives one device the current superblock and scheme. An error is that device's alone. */
+int arc_device_label(struct arc_members *members, u32 device, u32 role);
+/* Whether the array could go on without @member. */
+bool arc_members_can_lose(struct arc_members *members, u32 member);
+
+void arc_members_get_progress(struct arc_members *members, struct arc_progress *progress);
+/* All that was done before @progress was taken has been flushed. */
+void arc_members_progress_durable(struct arc_members *members,
+				  const struct arc_progress *progress);
+
+#endif
