@@ -119,9 +119,62 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/san/%.o $(BUILD)/san/libtest.a $(call lib
 .PHONY: host-tests
 host-tests: tools $(TEST_PROGRAMS)
 
-.PHONY: clean
+# Running tests. Each job leaves a TAP log in $(RESULTS), and the logs are counted at the end.
+
+RESULTS := $(BUILD)/results
+JOBS ?= $(shell nproc)
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+export BUILD
+
+LINT_RESULTS := $(addprefix $(RESULTS)/lint/,checkpatch.tap shellcheck.tap sparse.tap)
+HOST_RESULTS = $(patsubst %,$(RESULTS)/%.tap,$(HOST_TESTS:$(BUILD)/%=%))
+
+$(RESULTS)/lint/%.tap: FORCE
+	$(Q)scripts/run-tap $@ scripts/lint $*
+
+$(RESULTS)/tests/%.sh.tap: tests/%.sh tools FORCE
+	$(Q)ARCADM=$(abspath $(BUILD)/arcadm) scripts/run-tap $@ bash $<
+
+$(RESULTS)/tests/%.tap: $(BUILD)/tests/% FORCE
+	$(Q)scripts/run-tap $@ $<
+
+# A job that does not build leaves no log, and that counts as a failure.
+define run-tests
+	$(Q)rm -f $(1)
+	+$(Q)$(MAKE) $(PARALLEL) --keep-going WERROR=1 $(1) || true
+	$(Q)scripts/summarize-tap $(1)
+endef
+
+.PHONY: packages test lint test-host test-guest FORCE
+packages:
+	$(Q)scripts/install-packages
+
+# The longest jobs come first.
+test: packages
+	$(call run-tests,$(GUEST_RESULTS) $(HOST_RESULTS) $(LINT_RESULTS))
+
+lint: packages
+	$(call run-tests,$(LINT_RESULTS))
+
+test-host: packages
+	$(call run-tests,$(HOST_RESULTS))
+
+test-guest: packages
+	$(call run-tests,$(GUEST_RESULTS))
+
+.PHONY: clean help
 clean:
 	rm -rf $(BUILD) dm-arc.ko
+
+help:
+	@echo 'make [KDIR=<dir>]  dm-arc.ko, and the tools in build/ (or in BUILD=<dir>)'
+	@echo 'make module        the module alone, left in MODULE_DIR=<dir>'
+	@echo 'make demo          boot a guest, damage an array and watch it heal'
+	@echo 'make shell         a prompt in the guest; KERNEL=6.1 for the older one'
+	@echo 'make test          all of lint, test-host and test-guest'
+	@echo 'make test-one      one guest test: TEST=<name> [CASES=<pattern>] [KERNEL=6.1]'
+	@echo 'make test-cuts     50 power cuts in a row, or CUTS=<count>'
+	@echo 'Documentation/testing.rst has the rest.'
 
 -include $(wildcard tools/*/*.mk tests/*/*.mk)
 -include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/san/*/*/*.d)

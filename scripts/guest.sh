@@ -22,6 +22,22 @@ guest_cleanup()
 	rm -rf "$RUN"
 }
 
+# Every open and every symbolic link on the host's root costs a round trip to QEMU.
+# With these in the guest's memory, a short command takes a third of the time.
+copy_busy_files()
+{
+	local programs files file
+
+	mapfile -t programs < <(PATH=$BUILD:$BUILD/guest/bin:$PATH type -P \
+		arcadm bash cat dd dmesg dmsetup losetup pattern rm sleep truncate)
+	mapfile -t files < <(printf '%s\n' /etc/ld.so.cache "${programs[@]}"
+		ldd "${programs[@]}" 2>/dev/null | grep -o '/[^ ]* (' | cut -d' ' -f1 | sort -u)
+	for file in "${files[@]}"; do
+		install -D "$file" "$1$(realpath "${file%/*}")/${file##*/}"
+	done
+	find / -maxdepth 1 -type l -exec cp -P -t "$1" {} +
+}
+
 make_initramfs()
 {
 	local root=$RUN/initramfs count=10 module
@@ -29,6 +45,7 @@ make_initramfs()
 	mkdir -p "$root"/{bin,modules}
 	cp /bin/busybox "$root/bin"
 	cp "$TOP/scripts/guest-init" "$root/init"
+	copy_busy_files "$root/busy"
 	for module in $(modprobe -C /dev/null -d "$KERNEL_DIR" -S "$RELEASE" --show-depends \
 		-a virtio_pci virtio_console virtio_blk 9pnet_virtio 9p overlay |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'); do
@@ -100,11 +117,11 @@ choose_accelerator()
 {
 	local verdict lock
 
-	verdict=$CACHE/accelerator-$(</proc/sys/kernel/random/boot_id)
-	exec {lock}>"$CACHE/accelerator.lock"
+	verdict=$ARC_CACHE/accelerator-$(</proc/sys/kernel/random/boot_id)
+	exec {lock}>"$ARC_CACHE/accelerator.lock"
 	flock "$lock"
 	if [[ ! -s $verdict ]]; then
-		rm -f "$CACHE"/accelerator-*
+		rm -f "$ARC_CACHE"/accelerator-*
 		if [[ -w /dev/kvm ]] && kvm_works 2>/dev/null; then
 			echo kvm
 		else
@@ -187,10 +204,10 @@ guest_kernel_was_quiet()
 	return 1
 }
 
-# guest_wait [FILE]: until the guest has stopped, or has made FILE in /run/arc.
+# guest_wait FILE: until the guest has stopped, or has made FILE in /run/arc.
 guest_wait()
 {
-	while guest_is_running && ! guest_is_late && [[ ! -e $RUN/share/${1-nothing} ]]; do
+	while guest_is_running && ! guest_is_late && [[ ! -e $RUN/share/$1 ]]; do
 		sleep 0.1
 	done
 }
@@ -198,7 +215,7 @@ guest_wait()
 # Succeeds if the command did, and the kernel had no complaint.
 guest_finish()
 {
-	guest_wait
+	guest_wait status
 	guest_kill
 	if [[ ! -s $RUN/share/status ]]; then
 		echo "# the guest crashed, or did not finish in $GUEST_SECONDS seconds"

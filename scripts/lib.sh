@@ -7,7 +7,7 @@ set -euo pipefail
 
 TOP=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 BUILD=$(realpath -m "${BUILD:-$TOP/build}")
-CACHE=${ARC_CACHE:-${XDG_CACHE_HOME:-${HOME:-/root}/.cache}/dm-arc}
+export ARC_CACHE=${ARC_CACHE:-${XDG_CACHE_HOME:-${HOME:-/root}/.cache}/dm-arc}
 PATH=$PATH:/usr/sbin:/sbin
 
 die()
