@@ -23,7 +23,7 @@ guest_cleanup()
 }
 
 # Every open and every symbolic link on the host's root costs a round trip to QEMU.
-# With these in the guest's memory, a short command takes a third of the time.
+# With these in the guest's memory, a short command starts about twice as fast.
 copy_busy_files()
 {
 	local programs files file
