@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "tap.h"
+
+#define EXIT_SKIPPED	77
 
 static const char *running = "";
 static const char *skip_reason;
 static unsigned int number;
-static bool failed;
+static bool failed, isolated;
 
 const char *tap_test_name(void)
 {
@@ -39,10 +45,9 @@ void tap_fail(const char *where, const char *format, ...)
 	failed = true;
 }
 
-void tap_bail_out(void)
+bool tap_has_failed(void)
 {
-	printf("not ok %u - %s\nBail out!\n", number, running);
-	fflush(stdout);
+	return failed;
 }
 
 bool tap_check(bool holds, const char *where, const char *text)
@@ -77,13 +82,35 @@ bool tap_check_contains(const char *actual, const char *part, const char *where)
 	return holds;
 }
 
+static void run_in_child(const struct tap_test *test)
+{
+	pid_t child = fork();
+	int status;
+
+	if (!child) {
+		test->run();
+		if (skip_reason)
+			tap_note("%s", skip_reason);
+		exit(failed ? EXIT_FAILURE : skip_reason ? EXIT_SKIPPED : EXIT_SUCCESS);
+	}
+	if (child < 0 || waitpid(child, &status, 0) < 0)
+		tap_fail(running, "cannot run it: %s", strerror(errno));
+	else if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_SKIPPED)
+		tap_skip("see above");
+	else
+		failed = status;
+}
+
 static bool run_test(const struct tap_test *test)
 {
 	running = test->name;
 	skip_reason = NULL;
 	failed = false;
 	number++;
-	test->run();
+	if (isolated)
+		run_in_child(test);
+	else
+		test->run();
 	printf("%s %u - %s", failed ? "not ok" : "ok", number, running);
 	if (skip_reason && !failed)
 		printf(" # SKIP %s", skip_reason);
@@ -110,4 +137,10 @@ int tap_main(const struct tap_test *tests, size_t count, int argc, char *const *
 	for (size_t i = 0; i < planned; i++)
 		passed &= argc > 1 ? run_named(tests, count, argv[i + 1]) : run_test(&tests[i]);
 	return !passed;
+}
+
+int tap_main_isolated(const struct tap_test *tests, size_t count, int argc, char *const *argv)
+{
+	isolated = true;
+	return tap_main(tests, count, argc, argv);
 }

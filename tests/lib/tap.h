@@ -19,6 +19,8 @@ struct tap_test {
 #define TAP_TEST(function)	{ .name = #function, .run = function }
 
 int tap_main(const struct tap_test *tests, size_t count, int argc, char *const *argv);
+/* The same, with each test in a process of its own: it may exit or abort to fail. */
+int tap_main_isolated(const struct tap_test *tests, size_t count, int argc, char *const *argv);
 
 /* A comment line in the output. */
 __printf(1, 2) void tap_note(const char *format, ...);
@@ -26,9 +28,7 @@ __printf(1, 2) void tap_note(const char *format, ...);
 void tap_skip(const char *reason);
 /* Fails the running test, which goes on. */
 __printf(2, 3) void tap_fail(const char *where, const char *format, ...);
-/* Reports the running test as failed and the rest as abandoned. The caller exits. */
-void tap_bail_out(void);
-/* The name of the running test. */
+bool tap_has_failed(void);
 const char *tap_test_name(void);
 
 bool tap_check(bool holds, const char *where, const char *text);

@@ -51,6 +51,8 @@ typedef u64 sector_t;
 #define __must_hold(...)
 #define __acquires(...)
 #define __releases(...)
+#define __acquire(lock)		((void)0)
+#define __release(lock)		((void)0)
 /* Not a real cache line: memory from calloc() would not honour one. */
 #define ____cacheline_aligned_in_smp	__aligned(16)
 

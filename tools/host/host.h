@@ -40,8 +40,8 @@ void arc_host_limit_simd(enum arc_simd limit);
 
 /* While set, any allocation aborts. Returns the previous setting. */
 bool arc_host_forbid_alloc(bool forbid);
-/* Makes the @nth allocation from now fail, counting from 1; 0 for none. */
-void arc_host_fail_alloc(unsigned long nth);
+/* Makes the @nth allocation from now fail, or with 0 none. Returns the count that was left. */
+unsigned long arc_host_fail_alloc(unsigned long nth);
 unsigned long arc_host_live_allocs(void);
 bool arc_host_is_io_memory(const void *memory, size_t bytes);
 

@@ -21,9 +21,10 @@ bool arc_host_forbid_alloc(bool forbid)
 	return forbid;
 }
 
-void arc_host_fail_alloc(unsigned long nth)
+unsigned long arc_host_fail_alloc(unsigned long nth)
 {
-	fail_countdown = nth;
+	swap(fail_countdown, nth);
+	return nth;
 }
 
 unsigned long arc_host_live_allocs(void)

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "damage.h"
+#include "status.h"
+
+sector_t spot_sector(const struct rig *rig, struct spot spot)
+{
+	return arc_disk_block(&rig->geometry, spot.member_block) << rig->geometry.block_shift;
+}
+
+static sector_t piece_sector(const struct rig *rig, struct spot spot)
+{
+	struct arc_slot_place place = arc_slot_place(&rig->geometry, spot.member_block);
+
+	return (place.disk_block << rig->geometry.block_shift) + place.piece;
+}
+
+/* A sector that cannot be read takes every piece of its checksum block with it. */
+static struct suspect checksum_neighbours(const struct rig *rig, struct spot spot, bool whole_block)
+{
+	u32 shift = whole_block ? rig->geometry.block_shift : 0;
+	sector_t sector = piece_sector(rig, spot) >> shift;
+	struct spot first = spot, last = spot;
+
+	while (first.member_block &&
+	       piece_sector(rig, (struct spot){ 0, first.member_block - 1 }) >> shift == sector)
+		first.member_block--;
+	while (piece_sector(rig, last) >> shift == sector)
+		last.member_block++;
+	return (struct suspect){
+		spot.member, first.member_block, last.member_block - first.member_block,
+	};
+}
+
+static struct suspect reach_of(const struct rig *rig, struct spot spot, enum damage_type type)
+{
+	if (type == DAMAGE_BAD_CHECKSUM_SECTOR || type == DAMAGE_CHECKSUM_GARBAGE)
+		return checksum_neighbours(rig, spot, type == DAMAGE_BAD_CHECKSUM_SECTOR);
+	return (struct suspect){
+		spot.member, spot.member_block, type == DAMAGE_MISDIRECTED_WRITE ? 2 : 1,
+	};
+}
+
+static void flip_bit(struct sim_disk *disk, sector_t sector)
+{
+	u8 data[ARC_SECTOR_BYTES];
+	u32 bit = pick(sizeof(data) * BITS_PER_BYTE);
+
+	sim_image_read(&disk->contents, sector, 1, data);
+	data[bit / BITS_PER_BYTE] ^= BIT(bit % BITS_PER_BYTE);
+	sim_disk_overwrite(disk, sector, 1, data);
+}
+
+static void add_flaw(struct sim_disk *disk, enum sim_flaw_type type, sector_t sector, u64 count,
+		     sector_t target)
+{
+	sim_flaws_add(&disk->flaws, (struct sim_flaw){ type, sector, count, target });
+}
+
+static void inject(struct rig *rig, struct spot spot, enum damage_type type)
+{
+	static const char *const names[NR_DAMAGE_TYPES] = {
+		"bad sector", "read glitch", "bad checksum sector", "checksum garbage", "bit flip",
+		"garbage", "lost write", "misdirected write",
+	};
+	struct spot next = { spot.member, spot.member_block + 1 };
+	struct sim_disk *disk = rig_disk(rig, spot.member);
+	u32 count = shape_block_sectors(&rig->shape);
+	sector_t sector = spot_sector(rig, spot);
+
+	trace("damage: %s, member %u, member block %llu (sector %llu, checksum at %llu)",
+	      names[type], spot.member, spot.member_block, sector, piece_sector(rig, spot));
+	switch (type) {
+	case DAMAGE_BAD_SECTOR:
+		add_flaw(disk, SIM_BAD_SECTORS, sector + pick(count), 1, 0);
+		break;
+	case DAMAGE_READ_GLITCH:
+		add_flaw(disk, SIM_READ_GLITCH, sector, count, 0);
+		break;
+	case DAMAGE_BAD_CHECKSUM_SECTOR:
+		add_flaw(disk, SIM_BAD_SECTORS, piece_sector(rig, spot), 1, 0);
+		break;
+	case DAMAGE_CHECKSUM_GARBAGE:
+		sim_disk_overwrite(disk, piece_sector(rig, spot), 1, NULL);
+		break;
+	case DAMAGE_BIT_FLIP:
+		flip_bit(disk, sector + pick(count));
+		break;
+	case DAMAGE_GARBAGE:
+		sim_disk_overwrite(disk, sector, count, NULL);
+		break;
+	case DAMAGE_LOST_WRITE:
+		add_flaw(disk, SIM_LOST_WRITE, sector, count, 0);
+		break;
+	default:
+		add_flaw(disk, SIM_MISDIRECTED_WRITE, sector, count, spot_sector(rig, next));
+	}
+}
+
+void damage_spot(struct rig *rig, struct spot spot, enum damage_type type)
+{
+	/* With no room to note it, the test only gets stricter. */
+	hazards_suspect(rig, reach_of(rig, spot, type));
+	inject(rig, spot, type);
+}
+
+void damage_block(struct rig *rig, u64 block, enum damage_type type)
+{
+	damage_spot(rig, block_spot(rig, block), type);
+}
+
+static enum damage_type pick_noticeable_damage(const struct shape *shape)
+{
+	if (shape->verify == ARC_VERIFY_SCRUB)
+		return pick(DAMAGE_BIT_FLIP);
+	return pick(shape_has_weak_sums(shape) ? DAMAGE_GARBAGE : NR_DAMAGE_TYPES);
+}
+
+static bool try_suspect(struct rig *rig, struct suspect suspect, bool beyond_repair)
+{
+	if (!hazards_suspect(rig, suspect))
+		return false;
+	if (beyond_repair || hazards_harmless(rig, 0))
+		return true;
+	rig->hazards.nr_suspects--;
+	return false;
+}
+
+void damage_at_random(struct rig *rig, bool beyond_repair)
+{
+	enum damage_type type = pick_noticeable_damage(&rig->shape);
+	u64 block = pick(min(rig->lineup.nr_blocks, oracle_nr_blocks(rig->oracle)));
+	u32 nr_cells = block_group(rig, block)->nr_cells;
+
+	for (u32 count = pick_range(1, 3); count; count--) {
+		struct spot spot = codeword_spot(rig, block, pick(nr_cells));
+
+		/* Two flips could cancel in a weak sum. */
+		if (hazards_is_suspect(rig, spot))
+			continue;
+		if (type == DAMAGE_MISDIRECTED_WRITE &&
+		    spot.member_block + 1 >= rig->geometry.member_blocks)
+			continue;
+		if (try_suspect(rig, reach_of(rig, spot, type), beyond_repair))
+			inject(rig, spot, type);
+	}
+}
+
+void damage_heal(struct rig *rig)
+{
+	for (u32 i = 0; i < rig->nr_disks; i++)
+		sim_flaws_disarm(&rig->disks[i]->flaws);
+	rig_settle(rig);
+	rig_scrub(rig, "start");
+	rig_restart(rig);
+	if (hazards_harmless(rig, 0))
+		hazards_clear_suspects(rig);
+}
+
+void scribble(struct rig *rig, u32 member, u64 disk_block, u64 nr_blocks)
+{
+	u32 shift = rig->geometry.block_shift;
+
+	trace("garbage on member %u, sectors %llu+%llu", member, disk_block << shift,
+	      nr_blocks << shift);
+	sim_disk_overwrite(rig_disk(rig, member), disk_block << shift, nr_blocks << shift, NULL);
+}
+
+int pick_expendable_member(const struct rig *rig)
+{
+	u32 first = pick(rig->nr_members);
+
+	for_each_member(i, rig) {
+		u32 member = (first + i) % rig->nr_members;
+
+		if (!(rig->hazards.down & BIT(member)) && hazards_survivable(rig, BIT(member)))
+			return member;
+	}
+	return -1;
+}
+
+void kill_member(struct rig *rig, u32 member)
+{
+	trace("member %u dies", member);
+	hazards_lose(rig, member);
+	sim_disk_kill(rig_disk(rig, member));
+}
+
+void sicken_member(struct rig *rig, u32 member)
+{
+	struct sim_faults *faults = &rig_disk(rig, member)->faults;
+
+	hazards_lose(rig, member);
+	switch (pick(4)) {
+	case 0:
+		kill_member(rig, member);
+		break;
+	case 1:
+		faults->ios_to_live = pick_range(1, 30);
+		trace("member %u will die in %u I/Os", member, faults->ios_to_live);
+		break;
+	case 2:
+		faults->fail_writes = true;
+		trace("member %u fails its writes", member);
+		break;
+	default:
+		faults->fail_flushes = true;
+		trace("member %u fails its flushes", member);
+	}
+}
+
+void unplug_members(struct rig *rig, u32 members)
+{
+	rig->hazards.down |= members;
+	rig->lineup.missing |= members;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a parity matrix can decode, worked out without the core's decoder or its arithmetic. */
+#ifndef SIM_RANK_H
+#define SIM_RANK_H
+
+#include "scheme.h"
+
+#define MAX_GROUP_CELLS	64
+
+/* Of the cells in @erased, a bit for each of the group's, the data that the rest do not give. */
+u64 undecodable_cells(const struct arc_group *group, u64 erased);
+
+#endif

@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The simulation tests built without sanitizers, and the long run that uses them.
+
+SOAK_COUNT ?= 1000000
+SOAK_JOBS ?= $(shell nproc)
+
+FAST_SIM_TESTS := $(patsubst tests/sim/%.c,$(BUILD)/soak/%,$(wildcard tests/sim/test-*.c))
+
+$(FAST_SIM_TESTS): $(BUILD)/soak/%: $(BUILD)/obj/tests/sim/%.o $(BUILD)/obj/libtest.a \
+		$(call libraries,obj)
+	$(call link)
+
+.PHONY: soak
+soak: $(BUILD)/soak/test-crash $(BUILD)/soak/test-history
+	$(Q)tests/sim/soak $(BUILD)/soak $(SOAK_COUNT) $(SOAK_JOBS)

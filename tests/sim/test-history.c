@@ -1,0 +1,379 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Random lives of an array: I/O, faults, repairs and power cuts, in any order and overlapping. */
+#include "story.h"
+
+#define NR_EVENTS	8
+
+struct life {
+	struct rig *rig;
+	bool may_cut;
+	bool may_damage;
+	bool beyond_repair;
+};
+
+/* Events that need no restart strike while clients are busy. */
+static void get_busy(struct rig *rig)
+{
+	traffic_start(rig, pick(10));
+	arc_task_sleep(pick(2 * NSEC_PER_MSEC));
+}
+
+static int pick_member_among(const struct rig *rig, u32 members)
+{
+	u32 first = pick(rig->nr_members);
+
+	for_each_member(i, rig)
+		if (members & BIT((first + i) % rig->nr_members))
+			return (first + i) % rig->nr_members;
+	return -1;
+}
+
+static int pick_victim(const struct life *life)
+{
+	int member = pick_expendable_member(life->rig);
+
+	if (member < 0 || life->beyond_repair || hazards_harmless(life->rig, BIT(member)))
+		return member;
+	return -1;
+}
+
+static void work(struct life *life)
+{
+	traffic_start(life->rig, 12);
+}
+
+static void fill(struct life *life)
+{
+	rig_fill(life->rig);
+}
+
+static void rest(struct life *life)
+{
+	arc_task_sleep(pick(8 * NSEC_PER_SEC));
+}
+
+static void settle(struct life *life)
+{
+	rig_settle(life->rig);
+}
+
+static void restart(struct life *life)
+{
+	if (chance(50)) {
+		rig_restart(life->rig);
+		return;
+	}
+	rig_suspend(life->rig);
+	rig_resume(life->rig);
+}
+
+static void damage(struct life *life)
+{
+	get_busy(life->rig);
+	if (life->may_damage)
+		damage_at_random(life->rig, life->beyond_repair);
+}
+
+static void heal(struct life *life)
+{
+	damage_heal(life->rig);
+}
+
+static void lose_member(struct life *life)
+{
+	int member = pick_victim(life);
+	struct rig *rig = life->rig;
+
+	if (member < 0)
+		return;
+	if (chance(20)) {
+		rig_stop(rig);
+		unplug_members(rig, BIT(member));
+		rig_start(rig);
+		return;
+	}
+	get_busy(rig);
+	if (chance(70)) {
+		sicken_member(rig, member);
+		return;
+	}
+	hazards_lose(rig, member);
+	rig_message(rig, "fail %d", member);
+}
+
+/* A spare may take the member's place between the look at the status and the message. */
+static void readmit_member(struct rig *rig, u32 member)
+{
+	if (rig_try_message(rig, "readmit %u", member) && !rig->lineup.nr_spares &&
+	    !rig->scheme->nr_spares)
+		sim_fail("a stale member is not taken back: %s", rig->error.text);
+}
+
+static void readmit(struct life *life)
+{
+	struct rig *rig = life->rig;
+	int member;
+
+	rig_settle(rig);
+	member = pick_member_among(rig, rig_members_marked(rig, "D-"));
+	if (member < 0)
+		return;
+	sim_disk_revive(rig_disk(rig, member));
+	if (rig_members_marked(rig, "-") & BIT(member)) {
+		rig_stop(rig);
+		rig->lineup.missing &= ~BIT(member);
+		rig_start(rig);
+	}
+	get_busy(rig);
+	if (rig_members_marked(rig, "D") & BIT(member))
+		readmit_member(rig, member);
+}
+
+static void rebuild(struct life *life)
+{
+	struct rig *rig = life->rig;
+	u32 members;
+
+	rig_settle(rig);
+	members = rig->hazards.down;
+	if (!members) {
+		lose_member(life);
+		return;
+	}
+	rig_stop(rig);
+	for_each_member(member, rig)
+		if (members & BIT(member) && chance(80) && rig->nr_disks < RIG_MAX_DISKS / 2)
+			rig_swap_in_new_disk(rig, member);
+	rig_start(rig);
+	get_busy(rig);
+}
+
+static struct sim_disk *plug_in_spare(struct rig *rig)
+{
+	struct sim_disk *spare;
+
+	if (rig->lineup.nr_spares == RIG_MAX_SPARES)
+		return NULL;
+	rig_stop(rig);
+	spare = rig_add_spare(rig);
+	rig_start(rig);
+	return spare;
+}
+
+static void add_spare(struct life *life)
+{
+	plug_in_spare(life->rig);
+}
+
+static void replace(struct life *life)
+{
+	struct rig *rig = life->rig;
+	struct sim_disk *spare;
+	u32 member = pick(rig->nr_members);
+
+	rig_settle(rig);
+	spare = plug_in_spare(rig);
+	if (!spare)
+		return;
+	get_busy(rig);
+	/* A member that is down may have claimed the spare first. */
+	if (rig_try_message(rig, "replace %u %s", member, spare->name) && !rig->hazards.down)
+		sim_fail("a member cannot be replaced: %s", rig->error.text);
+}
+
+static void scrub(struct life *life)
+{
+	struct rig *rig = life->rig;
+
+	get_busy(rig);
+	/* It is refused while a rebuild or another scrub runs. */
+	if (rig_try_message(rig, "scrub %s", chance(70) ? "start" : "check") || chance(70))
+		return;
+	arc_task_sleep(pick(2 * NSEC_PER_MSEC));
+	rig_try_message(rig, "scrub stop");
+}
+
+static void verify(struct life *life)
+{
+	struct rig *rig = life->rig;
+	u32 sectors = shape_block_sectors(&rig->shape);
+	u64 block = pick(rig->lineup.nr_blocks);
+
+	get_busy(rig);
+	rig_message(rig, "verify %llu %llu", block * sectors,
+		    pick_range(1, rig->lineup.nr_blocks - block) * sectors);
+}
+
+static void grow(struct life *life)
+{
+	struct rig *rig = life->rig;
+
+	rig_stop(rig);
+	rig_grow(rig, pick_range(rig->lineup.nr_blocks, rig->shape.max_blocks));
+	rig_start(rig);
+}
+
+static bool is_unharmed(struct rig *rig)
+{
+	rig_settle(rig);
+	return !rig->hazards.down && !rig->hazards.nr_suspects;
+}
+
+static void drop_writes_for_a_while(struct life *life)
+{
+	struct rig *rig = life->rig;
+	int member;
+
+	if (!rig->shape.peer || rig->shape.verify != ARC_VERIFY_READ ||
+	    shape_has_weak_sums(&rig->shape) || !is_unharmed(rig))
+		return;
+	member = pick_expendable_member(rig);
+	if (member < 0)
+		return;
+	trace("member %d drops its writes", member);
+	hazards_lose(rig, member);
+	rig_disk(rig, member)->faults.drop_writes = true;
+	traffic_run(rig, 12);
+	if (chance(50))
+		rig_drain(rig);
+	trace("member %d writes again", member);
+	rig_disk(rig, member)->faults.drop_writes = false;
+	traffic_run(rig, 6);
+	if (chance(50))
+		rig_restart(rig);
+	rig_read_all(rig);
+	/* Its own copies of the checksums may be stale too, and agree with the stale data. */
+	rig_scrub(rig, "start");
+	rig_restart(rig);
+}
+
+static void lose_too_many_for_a_moment(struct life *life)
+{
+	struct rig *rig = life->rig;
+
+	if (!life->may_cut || !is_unharmed(rig))
+		return;
+	get_busy(rig);
+	while (hazards_survivable(rig, 0))
+		kill_member(rig, pick_member_among(rig, ~rig->hazards.down));
+	traffic_start(rig, 6);
+	traffic_wait(rig);
+	restart_after_outage(rig);
+}
+
+static const struct event {
+	const char *name;
+	void (*happen)(struct life *life);
+	unsigned int weight;
+	bool uncuttable;
+} events[] = {
+	{ "work", work, 10 },
+	{ "fill", fill, 3 },
+	{ "rest", rest, 2 },
+	{ "settle", settle, 4 },
+	{ "restart", restart, 4 },
+	{ "damage", damage, 10 },
+	{ "heal", heal, 3 },
+	{ "lose a member", lose_member, 14 },
+	{ "readmit", readmit, 8 },
+	{ "rebuild", rebuild, 8 },
+	{ "add a spare", add_spare, 3 },
+	{ "replace", replace, 4 },
+	{ "scrub", scrub, 4 },
+	{ "verify", verify, 2 },
+	{ "grow", grow, 3 },
+	{ "drop writes", drop_writes_for_a_while, 6, true },
+	{ "lose too many", lose_too_many_for_a_moment, 2, true },
+};
+
+static const struct event *pick_event(void)
+{
+	for (;;) {
+		const struct event *event = &pick_from(events);
+
+		if (chance(5 * event->weight))
+			return event;
+	}
+}
+
+static void crash(struct life *life, struct cuts *cuts)
+{
+	int member;
+
+	cuts_end(life->rig);
+	cut_restore(life->rig, cuts->list[0]);
+	cuts_free(cuts);
+	member = chance(25) ? pick_victim(life) : -1;
+	if (member >= 0)
+		unplug_members(life->rig, BIT(member));
+	rig_start(life->rig);
+}
+
+static void live_through(struct life *life, const struct event *event)
+{
+	bool cut = life->may_cut && !event->uncuttable && chance(25);
+	struct cuts cuts;
+
+	trace("--- %s", event->name);
+	if (cut)
+		cuts_begin(life->rig, &cuts, 1);
+	event->happen(life);
+	traffic_wait(life->rig);
+	if (cut)
+		crash(life, &cuts);
+	if (chance(25))
+		rig_read_all(life->rig);
+}
+
+static void check_at_the_end(struct rig *rig)
+{
+	trace("--- the end");
+	rig_read_all(rig);
+	if (rig->hazards.nr_suspects)
+		damage_heal(rig);
+	rig_settle(rig);
+	if (!rig->hazards.nr_suspects)
+		rig_expect_clean_scrub(rig);
+	audit_some_loss(rig);
+}
+
+static void live(const struct shape *shape)
+{
+	struct life life = {
+		.rig = rig_format(shape), .may_cut = true, .may_damage = true,
+		.beyond_repair = chance(20),
+	};
+
+	/* With no log, only a good checksum that is always read can sort out a cut. */
+	if (shape->log == ARC_LOG_OFF) {
+		life.may_cut = !shape_has_weak_sums(shape) && shape->verify == ARC_VERIFY_READ &&
+			       chance(50);
+		life.may_damage = !life.may_cut;
+	}
+	live_through(&life, &events[chance(50)]);
+	for (u32 i = 0; i < NR_EVENTS; i++)
+		live_through(&life, pick_event());
+	check_at_the_end(life.rig);
+	rig_destroy(life.rig);
+}
+
+static void any_history(void)
+{
+	struct shape shape = any_shape();
+
+	live(&shape);
+}
+
+static void no_history_returns_wrong_bytes_or_loses_what_it_could_keep(void)
+{
+	tap_note("%llu histories", sim_run(2000, any_history));
+}
+
+int main(int argc, char **argv)
+{
+	static const struct tap_test tests[] = {
+		TAP_TEST(no_history_returns_wrong_bytes_or_loses_what_it_could_keep),
+	};
+
+	return sim_main(tests, ARRAY_SIZE(tests), argc, argv);
+}

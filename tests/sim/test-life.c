@@ -1,0 +1,352 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Members fail, return and are replaced; space is discarded and added. */
+#include "story.h"
+
+#define SLOW_KIB	256
+
+/* A full array whose background work takes seconds, so that a story can step in. */
+static struct rig *slow_array(const char *level, u32 nr_members)
+{
+	struct shape shape = level_shape(level, nr_members);
+
+	shape.nr_blocks = 960;
+	shape.max_rate_kib = SLOW_KIB;
+	shape.zone_blocks = 16;
+	shape.unit_blocks = 16;
+	return full_array_of(&shape);
+}
+
+static void fail_member(struct rig *rig, u32 member)
+{
+	hazards_lose(rig, member);
+	rig_message(rig, "fail %u", member);
+}
+
+static void wait_for_progress(struct rig *rig, const char *action)
+{
+	for (u32 looks = 0; strcmp(rig_status(rig, "action"), action) ||
+			    !rig_status_number(rig, "progress"); looks++) {
+		if (looks == 10000)
+			sim_fail("no %s is under way: %s", action, rig_status_line(rig));
+		arc_task_sleep(NSEC_PER_MSEC);
+	}
+}
+
+SIM_TEST(a_failed_write_fails_the_member_for_good, 4)
+{
+	struct rig *rig = full_array("raid5", 3);
+	u32 nr_events = rig->nr_events;
+
+	hazards_lose(rig, 1);
+	rig_disk(rig, 1)->faults.fail_writes = true;
+	rig_fill(rig);
+	rig_drain(rig);
+	CHECK_STATUS(rig, "state", "degraded");
+	CHECK(rig->nr_events > nr_events);
+	sim_disk_revive(rig_disk(rig, 1));
+	rig_restart(rig);
+	CHECK_STATUS(rig, "members", "ADA");
+	CHECK(rig_stat(rig, 1, "write_errors") > 0);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_member_that_is_needed_cannot_be_failed, 1)
+{
+	struct rig *rig = full_array("raid5", 3);
+
+	fail_member(rig, 0);
+	CHECK(rig_try_message(rig, "fail 2"));
+	CHECK_STATUS(rig, "members", "DAA");
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(two_members_are_rebuilt_at_once_under_load, 4)
+{
+	struct rig *rig = slow_array("raid6", 5);
+
+	rig_stop(rig);
+	rig_swap_in_new_disk(rig, 1);
+	begin_rebuild(rig, 3);
+	CHECK_STATUS(rig, "members", "AaAaA");
+	traffic_run(rig, 100);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(loading_rebuild_again_does_not_start_over, 4)
+{
+	struct rig *rig = slow_array("raid5", 3);
+	u64 progress;
+
+	begin_rebuild(rig, 0);
+	wait_for_progress(rig, "rebuild");
+	arc_task_sleep(2 * NSEC_PER_SEC);
+	progress = rig_status_number(rig, "progress");
+	CHECK(progress > 0);
+	rig_stop(rig);
+	rig->lineup.rebuild = BIT(0);
+	rig_start(rig);
+	wait_for_progress(rig, "rebuild");
+	CHECK(rig_status_number(rig, "progress") >= progress);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static u64 seconds_to_rebuild(struct rig *rig, u32 max_rate_kib)
+{
+	u64 start_ns;
+
+	rig->shape.max_rate_kib = max_rate_kib;
+	begin_rebuild(rig, 0);
+	start_ns = arc_now_ns();
+	rig_settle(rig);
+	return (arc_now_ns() - start_ns) / NSEC_PER_SEC;
+}
+
+SIM_TEST(a_rebuild_keeps_to_its_rate, 2)
+{
+	struct rig *rig = slow_array("raid1", 2);
+	u64 expected = rig->lineup.nr_blocks * 4 / SLOW_KIB;
+	u64 seconds = seconds_to_rebuild(rig, SLOW_KIB);
+
+	CHECK(seconds >= expected / 2 && seconds <= expected * 2);
+	CHECK_EQ(seconds_to_rebuild(rig, 0), 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_hot_spare_takes_over_by_itself, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+	struct sim_disk *spare = rig_add_spare(rig);
+
+	rig_restart(rig);
+	CHECK_STATUS(rig, "spares", "1");
+	kill_member(rig, 2);
+	rig_fill(rig);
+	rig_settle(rig);
+	CHECK(rig_disk(rig, 2) == spare);
+	CHECK_STATUS(rig, "spares", "0");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static struct rig *begin_replacement(u32 member, struct sim_disk **spare)
+{
+	struct rig *rig = slow_array("raid5", 3);
+
+	*spare = rig_add_spare(rig);
+	rig_restart(rig);
+	rig_message(rig, "replace %u %s", member, (*spare)->name);
+	wait_for_progress(rig, "rebuild");
+	return rig;
+}
+
+SIM_TEST(replacing_a_working_member_keeps_full_redundancy, 4)
+{
+	struct sim_disk *spare;
+	struct rig *rig = begin_replacement(0, &spare);
+
+	CHECK_STATUS(rig, "replacing", "0");
+	CHECK_STATUS(rig, "state", "healthy");
+	kill_member(rig, 1);
+	traffic_run(rig, 60);
+	rig_settle(rig);
+	CHECK(rig_disk(rig, 0) == spare);
+	CHECK_EQ(rig_read_all(rig), 0);
+	begin_rebuild(rig, 1);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_replacement_that_dies_leaves_the_member_in_place, 4)
+{
+	struct sim_disk *spare;
+	struct rig *rig = begin_replacement(0, &spare);
+
+	sim_disk_kill(spare);
+	traffic_run(rig, 40);
+	rig_settle(rig);
+	CHECK(rig_disk(rig, 0) != spare);
+	CHECK_STATUS(rig, "replacing", "-");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(distributed_spares_restore_redundancy_and_are_copied_back, 3)
+{
+	struct rig *rig = full_array("declustered:2+1:1", 6);
+
+	kill_member(rig, 4);
+	rig_fill(rig);
+	traffic_run(rig, 40);
+	rig_settle(rig);
+	CHECK_STATUS(rig, "spared", "4");
+	CHECK_EQ(audit_every_loss(rig), 5);
+
+	begin_rebuild(rig, 4);
+	traffic_run(rig, 40);
+	rig_settle(rig);
+	CHECK_STATUS(rig, "spared", "-");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_scrub_resumes_after_a_restart, 2)
+{
+	struct rig *rig = slow_array("raid5", 3);
+
+	damage_block(rig, rig->lineup.nr_blocks - 1, DAMAGE_GARBAGE);
+	rig_message(rig, "scrub start");
+	wait_for_progress(rig, "scrub");
+	rig_restart(rig);
+	CHECK_STATUS(rig, "repaired", "0");
+	rig_wait_idle(rig);
+	CHECK_STATUS(rig, "repaired", "1");
+	rig_destroy(rig);
+}
+
+SIM_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt, 4)
+{
+	struct rig *rig = slow_array("raid5", 3);
+
+	for_each_member(member, rig)
+		rig_disk(rig, member)->dev.can_discard = true;
+	rig_restart(rig);
+	rig_zero(rig, 96, rig->lineup.nr_blocks - 96);
+	rig_drain(rig);
+	rig_stop(rig);
+	CHECK(tally_blocks(rig, ALL_KINDS, DISCARDS) > 1000);
+	tally_reset(rig);
+	begin_rebuild(rig, 1);
+	rig_settle(rig);
+	CHECK_EQ(tally_blocks(rig, CELLS, WRITES), 48);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(an_array_grows_with_its_members, 4)
+{
+	struct shape shape = level_shape("raid6", 4);
+	struct rig *rig;
+
+	shape.max_blocks = 2000;
+	rig = full_array_of(&shape);
+	rig->lineup.nr_blocks = shape.max_blocks;
+	expect_refusal(rig, "capacity");
+	rig_grow(rig, shape.max_blocks);
+	rig_start(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	traffic_run(rig, 60);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static struct shape large_shape(const char *level, u32 nr_members)
+{
+	struct shape shape = level_shape(level, nr_members);
+
+	shape.chunk_blocks = 16;
+	shape.nr_blocks = SZ_512M / shape.block_bytes;
+	return shape;
+}
+
+static struct tally io_to_rebuild(struct rig *rig)
+{
+	rig_stop(rig);
+	tally_reset(rig);
+	begin_rebuild(rig, 1);
+	rig_settle(rig);
+	CHECK_STATUS(rig, "state", "healthy");
+	return tally(rig, ALL_KINDS, TRANSFERS);
+}
+
+SIM_TEST(a_tenth_full_array_rebuilds_with_under_15_percent_of_the_io, 1)
+{
+	struct shape shape = large_shape("raid5", 5);
+	struct rig *rig = large_array_of(&shape, 10);
+	struct tally sparse = io_to_rebuild(rig);
+
+	rig_destroy(rig);
+	rig = large_array_of(&shape, 100);
+	tally_expect_share(sparse, io_to_rebuild(rig), 15);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_member_that_missed_1_percent_catches_up_with_under_5, 1)
+{
+	struct shape shape = large_shape("raid5", 5);
+	struct rig *rig = large_array_of(&shape, 100);
+	struct tally catch_up;
+
+	fail_member(rig, 1);
+	rig_write(rig, 10000, shape.nr_blocks / 100);
+	rig_restart(rig);
+	tally_reset(rig);
+	rig_message(rig, "readmit 1");
+	rig_settle(rig);
+	catch_up = tally(rig, ALL_KINDS, TRANSFERS);
+	CHECK_STATUS(rig, "state", "healthy");
+	audit_without(rig, BIT(0));
+	tally_expect_share(catch_up, io_to_rebuild(rig), 5);
+	rig_destroy(rig);
+}
+
+static u64 busiest_members_blocks(const struct rig *rig)
+{
+	u64 most = 0;
+
+	for_each_member(member, rig)
+		most = max(most, tally_disk(rig_disk(rig, member), ALL_KINDS, TRANSFERS).bytes);
+	return most / rig->shape.block_bytes;
+}
+
+SIM_TEST(declustering_takes_two_thirds_off_the_busiest_member, 1)
+{
+	struct shape shape = large_shape("declustered:4+1:1", 21);
+	struct rig *rig = large_array_of(&shape, 0);
+	u64 nr_stripes = rig->geometry.nr_stripes, member_blocks = rig->geometry.member_blocks;
+	u64 declustered, clustered;
+
+	shape.nr_blocks = nr_stripes * rig->scheme->nr_data * shape.chunk_blocks;
+	rig_destroy(rig);
+	rig = large_array_of(&shape, 100);
+	fail_member(rig, 1);
+	rig_settle(rig);
+	CHECK_STATUS(rig, "spared", "1");
+	declustered = busiest_members_blocks(rig);
+	rig_destroy(rig);
+
+	shape = large_shape("raid5", 5);
+	shape.nr_blocks = 4 * member_blocks;
+	rig = large_array_of(&shape, 100);
+	io_to_rebuild(rig);
+	clustered = busiest_members_blocks(rig);
+	tap_note("the busiest member moves %llu blocks, against %llu", declustered, clustered);
+	CHECK(3 * declustered < clustered);
+	rig_destroy(rig);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct tap_test tests[] = {
+		TAP_TEST(a_failed_write_fails_the_member_for_good),
+		TAP_TEST(a_member_that_is_needed_cannot_be_failed),
+		TAP_TEST(two_members_are_rebuilt_at_once_under_load),
+		TAP_TEST(loading_rebuild_again_does_not_start_over),
+		TAP_TEST(a_rebuild_keeps_to_its_rate),
+		TAP_TEST(a_hot_spare_takes_over_by_itself),
+		TAP_TEST(replacing_a_working_member_keeps_full_redundancy),
+		TAP_TEST(a_replacement_that_dies_leaves_the_member_in_place),
+		TAP_TEST(distributed_spares_restore_redundancy_and_are_copied_back),
+		TAP_TEST(a_scrub_resumes_after_a_restart),
+		TAP_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt),
+		TAP_TEST(an_array_grows_with_its_members),
+		TAP_TEST(a_tenth_full_array_rebuilds_with_under_15_percent_of_the_io),
+		TAP_TEST(a_member_that_missed_1_percent_catches_up_with_under_5),
+		TAP_TEST(declustering_takes_two_thirds_off_the_busiest_member),
+	};
+
+	return sim_main(tests, ARRAY_SIZE(tests), argc, argv);
+}

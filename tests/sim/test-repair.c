@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Damage is found, repaired and counted; what cannot be repaired is reported. */
+#include "story.h"
+
+static void expect_repairs(struct rig *rig, u32 member, u64 count)
+{
+	rig_drain(rig);
+	CHECK_EQ(rig_status_number(rig, "repaired"), count);
+	for_each_member(other, rig)
+		CHECK_EQ(rig_stat(rig, other, "repaired"), other == member ? count : 0);
+}
+
+SIM_TEST(garbage_in_750_blocks_is_rewritten_and_counted_exactly, 2)
+{
+	struct shape shape = level_shape("raid5", 4);
+	struct rig *rig;
+
+	shape.block_bytes = 512;
+	shape.nr_blocks = 3600;
+	rig = full_array_of(&shape);
+	for (u32 i = 0; i < 750; i++)
+		damage_block(rig, block_on_member(rig, 2, i), DAMAGE_GARBAGE);
+	CHECK_EQ(rig_read_all(rig), 0);
+	expect_repairs(rig, 2, 750);
+	CHECK_EQ(rig_stat(rig, 2, "checksum_errors"), 750);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_lost_write_is_one_repair, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+	u64 block = block_on_member(rig, 1, pick(100));
+
+	damage_block(rig, block, DAMAGE_LOST_WRITE);
+	rig_zero(rig, block, 1);
+	rig_write(rig, block, 1);
+	rig_restart(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	expect_repairs(rig, 1, 1);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_misdirected_write_is_two_repairs, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+	u64 block = block_on_member(rig, 1, pick(20) * rig->shape.chunk_blocks);
+
+	damage_block(rig, block, DAMAGE_MISDIRECTED_WRITE);
+	rig_write(rig, block, 1);
+	rig_restart(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	expect_repairs(rig, 1, 2);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_bad_sector_is_healed_by_the_read_that_meets_it, 4)
+{
+	struct rig *rig = full_array("raid6", 5);
+	u64 block = block_on_member(rig, 3, pick(50));
+
+	damage_block(rig, block, DAMAGE_BAD_SECTOR);
+	CHECK_EQ(rig_read(rig, block, 1), 0);
+	expect_repairs(rig, 3, 1);
+	CHECK(rig_stat(rig, 3, "read_errors") > 0);
+	CHECK_EQ(rig_disk(rig, 3)->flaws.count, 0);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_member_that_fails_a_fifth_of_its_reads_is_kept, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	rig_disk(rig, 0)->faults.read_error_percent = 20;
+	traffic_run(rig, 100);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_disk(rig, 0)->faults.read_error_percent = 0;
+	CHECK_STATUS(rig, "members", "AAAA");
+	CHECK(rig_stat(rig, 0, "read_errors") > 0);
+	damage_heal(rig);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_damaged_checksum_block_is_one_repair, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	scribble(rig, 2, arc_slot_place(&rig->geometry, 0).disk_block, 1);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_scrub(rig, "start");
+	expect_repairs(rig, 2, 1);
+	rig_restart(rig);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_scrub_repairs_a_checksum_block_that_is_damaged_while_cached, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	CHECK_EQ(rig_read_all(rig), 0);
+	scribble(rig, 2, arc_slot_place(&rig->geometry, 0).disk_block, 1);
+	rig_scrub(rig, "start");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(damage_to_unwritten_blocks_counts_as_nothing, 2)
+{
+	struct rig *rig = new_array("raid5", 4);
+
+	rig_write(rig, 0, 12);
+	for (u64 block = 100; block < 110; block++)
+		damage_block(rig, block, block % 2 ? DAMAGE_GARBAGE : DAMAGE_BAD_SECTOR);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_scrub(rig, "start");
+	expect_repairs(rig, 0, 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(counters_survive_a_restart, 2)
+{
+	struct rig *rig = full_array("raid5", 3);
+
+	damage_block(rig, block_on_member(rig, 1, 0), DAMAGE_GARBAGE);
+	damage_block(rig, block_on_member(rig, 1, 40), DAMAGE_BIT_FLIP);
+	rig_scrub(rig, "start");
+	rig_restart(rig);
+	expect_repairs(rig, 1, 2);
+	CHECK_EQ(rig_stat(rig, 1, "checksum_errors"), 2);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_check_reports_damage_and_leaves_it, 2)
+{
+	struct rig *rig = full_array("raid6", 5);
+
+	damage_block(rig, 7, DAMAGE_GARBAGE);
+	damage_spot(rig, codeword_spot(rig, 200, 4), DAMAGE_BIT_FLIP);
+	for (u32 round = 0; round < 2; round++) {
+		rig_scrub(rig, "check");
+		CHECK_STATUS(rig, "damaged", "2");
+	}
+	CHECK_STATUS(rig, "repaired", "0");
+	CHECK_EQ(tally(rig, CELLS | BIT(ARC_KIND_CHECKSUM), WRITES).ios, 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(verify_repairs_its_range_and_no_more, 2)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	damage_spot(rig, codeword_spot(rig, 25, 3), DAMAGE_GARBAGE);
+	damage_block(rig, 400, DAMAGE_GARBAGE);
+	rig_message(rig, "verify %u %u", 25 * 8, 8);
+	CHECK(rig_reply_number(rig, "checked") > 0);
+	CHECK_EQ(rig_reply_number(rig, "repaired"), 1);
+	CHECK_EQ(rig_reply_number(rig, "lost"), 0);
+	rig_scrub(rig, "check");
+	CHECK_STATUS(rig, "damaged", "1");
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_scrub_lists_what_it_cannot_decode, 4)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	damage_block(rig, 24, DAMAGE_GARBAGE);
+	damage_block(rig, 28, DAMAGE_BAD_SECTOR);
+	rig_scrub(rig, "start");
+	CHECK_STATUS(rig, "lost", "2");
+	rig_message(rig, "lost");
+	CHECK_CONTAINS(rig->reply, "192 8");
+	CHECK_CONTAINS(rig->reply, "224 8");
+	CHECK_EQ(rig_read_all(rig), 2);
+
+	rig_write(rig, 24, 5);
+	rig_drain(rig);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+/* Drops the data and the checksum alike, which no read of that member can notice. */
+static void lose_whole_write(struct rig *rig, u64 block)
+{
+	struct sim_disk *disk = rig_disk(rig, block_spot(rig, block).member);
+	sector_t start = rig->geometry.data_start << rig->geometry.block_shift;
+	u64 count = (arc_slot_place(&rig->geometry, 0).disk_block + 1 - rig->geometry.data_start) << 3;
+	u8 *before = sim_zalloc(count, ARC_SECTOR_BYTES);
+
+	sim_image_read(&disk->contents, start, count, before);
+	rig_write(rig, block, 1);
+	rig_stop(rig);
+	sim_disk_overwrite(disk, start, count, before);
+	rig_start(rig);
+	free(before);
+}
+
+SIM_TEST(a_scrub_locates_a_lost_write_where_redundancy_allows, 2)
+{
+	struct rig *rig = full_array("raid6", 6);
+
+	lose_whole_write(rig, 5);
+	rig_scrub(rig, "start");
+	CHECK_STATUS(rig, "mismatches", "0");
+	expect_repairs(rig, block_spot(rig, 5).member, 1);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_scrub_reports_a_lost_write_that_it_cannot_locate, 2)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	lose_whole_write(rig, 5);
+	for (u32 round = 0; round < 2; round++) {
+		rig_scrub(rig, "start");
+		CHECK_STATUS(rig, "mismatches", "1");
+	}
+	audit_without(rig, BIT(block_spot(rig, 5).member));
+	rig_destroy(rig);
+}
+
+SIM_TEST(peer_checksums_catch_a_member_that_drops_all_writes, 8)
+{
+	struct shape shape = level_shape(chance(50) ? "raid4" : "raid5", 4);
+	u32 member = pick(4);
+	struct rig *rig;
+
+	shape.peer = true;
+	rig = full_array_of(&shape);
+	rig_disk(rig, member)->faults.drop_writes = true;
+	rig_write(rig, 0, 100);
+	traffic_run(rig, 60);
+	rig_drain(rig);
+	rig_disk(rig, member)->faults.drop_writes = false;
+	rig_restart(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_scrub(rig, "start");
+	CHECK(rig_stat(rig, member, "repaired") > 0);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(verify_scrub_leaves_damage_for_the_scrub, 2)
+{
+	struct shape shape = level_shape("raid5", 4);
+	static u8 data[SZ_4K];
+	struct rig *rig;
+
+	shape.verify = ARC_VERIFY_SCRUB;
+	rig = full_array_of(&shape);
+	damage_block(rig, 9, DAMAGE_GARBAGE);
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_READ, false, 9, 1, data), 0);
+	CHECK(!oracle_knows(rig->oracle, 9, data));
+	rig_scrub(rig, "start");
+	expect_repairs(rig, block_spot(rig, 9).member, 1);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static int digest_of_our_own(u64 seed, const void *data, size_t bytes, u8 *digest)
+{
+	put_unaligned_le64(xxh64(data, bytes, ~seed), digest);
+	put_unaligned_le32(crc32c(seed, data, bytes), digest + 8);
+	return 0;
+}
+
+SIM_TEST(a_hash_of_the_users_own_finds_damage, 1)
+{
+	static struct arc_hash_type type = { "homemade", 12, digest_of_our_own };
+	struct shape shape = level_shape("raid5", 3);
+	struct rig *rig;
+
+	arc_hash_register(&type);
+	shape.function = type.name;
+	rig = full_array_of(&shape);
+	damage_block(rig, block_on_member(rig, 0, 3), DAMAGE_BIT_FLIP);
+	CHECK_EQ(rig_read_all(rig), 0);
+	expect_repairs(rig, 0, 1);
+	rig_destroy(rig);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct tap_test tests[] = {
+		TAP_TEST(garbage_in_750_blocks_is_rewritten_and_counted_exactly),
+		TAP_TEST(a_lost_write_is_one_repair),
+		TAP_TEST(a_misdirected_write_is_two_repairs),
+		TAP_TEST(a_bad_sector_is_healed_by_the_read_that_meets_it),
+		TAP_TEST(a_member_that_fails_a_fifth_of_its_reads_is_kept),
+		TAP_TEST(a_damaged_checksum_block_is_one_repair),
+		TAP_TEST(a_scrub_repairs_a_checksum_block_that_is_damaged_while_cached),
+		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
+		TAP_TEST(counters_survive_a_restart),
+		TAP_TEST(a_check_reports_damage_and_leaves_it),
+		TAP_TEST(verify_repairs_its_range_and_no_more),
+		TAP_TEST(a_scrub_lists_what_it_cannot_decode),
+		TAP_TEST(a_scrub_locates_a_lost_write_where_redundancy_allows),
+		TAP_TEST(a_scrub_reports_a_lost_write_that_it_cannot_locate),
+		TAP_TEST(peer_checksums_catch_a_member_that_drops_all_writes),
+		TAP_TEST(verify_scrub_leaves_damage_for_the_scrub),
+		TAP_TEST(a_hash_of_the_users_own_finds_damage),
+	};
+
+	return sim_main(tests, ARRAY_SIZE(tests), argc, argv);
+}
