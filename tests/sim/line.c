@@ -9,8 +9,9 @@ static char line[SZ_256K];
 unsigned int split_words(char *text, char **words, unsigned int max_words)
 {
 	unsigned int count = 0;
+	char *rest;
 
-	for (char *rest, *word = strtok_r(text, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+	for (char *word = strtok_r(text, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
 		WARN_ON(count == max_words);
 		words[count++] = word;
 	}

@@ -165,7 +165,7 @@ static void add_spare(struct life *life)
 	plug_in_spare(life->rig);
 }
 
-static void replace(struct life *life)
+static void replace_member(struct life *life)
 {
 	struct rig *rig = life->rig;
 	struct sim_disk *spare;
@@ -181,7 +181,7 @@ static void replace(struct life *life)
 		sim_fail("a member cannot be replaced: %s", rig->error.text);
 }
 
-static void scrub(struct life *life)
+static void begin_scrub(struct life *life)
 {
 	struct rig *rig = life->rig;
 
@@ -193,7 +193,7 @@ static void scrub(struct life *life)
 	rig_try_message(rig, "scrub stop");
 }
 
-static void verify(struct life *life)
+static void verify_range(struct life *life)
 {
 	struct rig *rig = life->rig;
 	u32 sectors = shape_block_sectors(&rig->shape);
@@ -278,9 +278,9 @@ static const struct event {
 	{ "readmit", readmit, 8 },
 	{ "rebuild", rebuild, 8 },
 	{ "add a spare", add_spare, 3 },
-	{ "replace", replace, 4 },
-	{ "scrub", scrub, 4 },
-	{ "verify", verify, 2 },
+	{ "replace", replace_member, 4 },
+	{ "scrub", begin_scrub, 4 },
+	{ "verify", verify_range, 2 },
 	{ "grow", grow, 3 },
 	{ "drop writes", drop_writes_for_a_while, 6, true },
 	{ "lose too many", lose_too_many_for_a_moment, 2, true },

@@ -189,7 +189,7 @@ static void lose_whole_write(struct rig *rig, u64 block)
 {
 	struct sim_disk *disk = rig_disk(rig, block_spot(rig, block).member);
 	sector_t start = rig->geometry.data_start << rig->geometry.block_shift;
-	u64 count = (arc_slot_place(&rig->geometry, 0).disk_block + 1 - rig->geometry.data_start) << 3;
+	u64 count = (rig->geometry.unit_blocks + 1) << rig->geometry.block_shift;
 	u8 *before = sim_zalloc(count, ARC_SECTOR_BYTES);
 
 	sim_image_read(&disk->contents, start, count, before);

@@ -140,9 +140,9 @@ SIM_TEST(a_read_only_table_serves_a_dirty_damaged_array_and_writes_nothing, 20)
 SIM_TEST(bad_messages_are_refused_with_a_cause, 1)
 {
 	static const char *const messages[] = {
-		"dance", "fail", "fail 3", "fail x", "fail 0 1", "readmit 3", "scrub", "scrub twice",
-		"verify 0", "verify 3840 8", "verify 8 18446744073709551615", "resync never",
-		"replace 0 nowhere", "rate 1", "locate 3840",
+		"dance", "fail", "fail 3", "fail x", "fail 0 1", "readmit 3", "scrub",
+		"scrub twice", "verify 0", "verify 3840 8", "verify 8 18446744073709551615",
+		"resync never", "replace 0 nowhere", "rate 1", "locate 3840",
 	};
 	struct rig *rig = full_array("raid5", 3);
 
@@ -188,7 +188,7 @@ SIM_TEST(any_allocation_may_fail_while_a_table_loads, 1)
 		error = rig_try_start(rig);
 		failed = !arc_host_fail_alloc(0);
 		if (error && error != -ENOMEM)
-			tap_fail(ARC_HERE, "allocation %lu gave %d: %s", nth, error, rig->error.text);
+			tap_fail(ARC_HERE, "allocation %lu: %s", nth, rig->error.text);
 		rig_stop(rig);
 		CHECK_EQ(arc_host_live_allocs(), live);
 	}

@@ -7,13 +7,15 @@
 
 #define READ_ONCE(place)		__atomic_load_n(&(place), __ATOMIC_RELAXED)
 #define WRITE_ONCE(place, value)	__atomic_store_n(&(place), value, __ATOMIC_RELAXED)
-#define smp_load_acquire(pointer)	__atomic_load_n(pointer, __ATOMIC_ACQUIRE)
-#define smp_store_release(pointer, value) __atomic_store_n(pointer, value, __ATOMIC_RELEASE)
-#define smp_mb()			__atomic_thread_fence(__ATOMIC_SEQ_CST)
-#define smp_rmb()			__atomic_thread_fence(__ATOMIC_ACQUIRE)
-#define smp_wmb()			__atomic_thread_fence(__ATOMIC_RELEASE)
-#define smp_mb__before_atomic()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
-#define smp_mb__after_atomic()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define ARC_FENCE(order)		__atomic_thread_fence(__ATOMIC_##order)
+
+#define smp_load_acquire(from)		__atomic_load_n(from, __ATOMIC_ACQUIRE) /* then all else */
+#define smp_store_release(to, value)	__atomic_store_n(to, value, __ATOMIC_RELEASE) /* last */
+#define smp_mb()			ARC_FENCE(SEQ_CST)	/* loads and stores */
+#define smp_rmb()			ARC_FENCE(ACQUIRE)	/* loads */
+#define smp_wmb()			ARC_FENCE(RELEASE)	/* stores */
+#define smp_mb__before_atomic()		((void)0)		/* atomics order themselves */
+#define smp_mb__after_atomic()		((void)0)		/* likewise */
 #define xchg(pointer, value)		__atomic_exchange_n(pointer, value, __ATOMIC_SEQ_CST)
 #define cmpxchg(pointer, old, value)	__sync_val_compare_and_swap(pointer, old, value)
 
@@ -27,34 +29,34 @@ typedef struct {
 
 #define ATOMIC_INIT(value)	{ .counter = (value) }
 
-#define ARC_DEFINE_ATOMIC(name, type)						\
-static inline type name##_read(const name##_t *a)				\
+#define ARC_DEFINE_ATOMIC(name, box_t, type)					\
+static inline type name##_read(const box_t *const a)				\
 {										\
 	return READ_ONCE(a->counter);						\
 }										\
-static inline void name##_set(name##_t *a, type value)				\
+static inline void name##_set(box_t *const a, type value)			\
 {										\
 	WRITE_ONCE(a->counter, value);						\
 }										\
-static inline type name##_add_return(type value, name##_t *a)			\
+static inline type name##_add_return(type value, box_t *const a)		\
 {										\
 	return __atomic_add_fetch(&a->counter, value, __ATOMIC_SEQ_CST);	\
 }										\
-static inline type name##_sub_return(type value, name##_t *a)			\
+static inline type name##_sub_return(type value, box_t *const a)		\
 {										\
 	return __atomic_sub_fetch(&a->counter, value, __ATOMIC_SEQ_CST);	\
 }										\
-static inline type name##_xchg(name##_t *a, type value)				\
+static inline type name##_xchg(box_t *const a, type value)			\
 {										\
 	return xchg(&a->counter, value);					\
 }										\
-static inline type name##_cmpxchg(name##_t *a, type old, type value)		\
+static inline type name##_cmpxchg(box_t *const a, type old, type value)		\
 {										\
 	return cmpxchg(&a->counter, old, value);				\
 }
 
-ARC_DEFINE_ATOMIC(atomic, int)
-ARC_DEFINE_ATOMIC(atomic64, s64)
+ARC_DEFINE_ATOMIC(atomic, atomic_t, int)
+ARC_DEFINE_ATOMIC(atomic64, atomic64_t, s64)
 
 #define atomic_add(value, a)		((void)atomic_add_return(value, a))
 #define atomic_sub(value, a)		((void)atomic_sub_return(value, a))

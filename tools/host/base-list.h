@@ -144,8 +144,9 @@ static inline size_t list_count_nodes(const struct list_head *head)
 #define list_for_each_entry_from(item, head, member) \
 	for (; !list_entry_is_head(item, head, member); item = list_next_entry(item, member))
 
-#define list_for_each_entry_continue(item, head, member) \
-	while (item = list_next_entry(item, member), !list_entry_is_head(item, head, member))
+#define list_for_each_entry_continue(item, head, member)				\
+	for (item = list_next_entry(item, member);					\
+	     !list_entry_is_head(item, head, member); item = list_next_entry(item, member))
 
 #define list_for_each_entry_safe(item, ahead, head, member)				\
 	for (item = ARC_STEP(head, next, item, member);					\

@@ -43,16 +43,13 @@ typedef u64 sector_t;
 #define __maybe_unused		__attribute__((__unused__))
 #define __must_check		__attribute__((__warn_unused_result__))
 #define fallthrough		__attribute__((__fallthrough__))
-#ifndef __always_inline
-#define __always_inline		inline __attribute__((__always_inline__))
-#endif
 #define __read_mostly
 #define __ro_after_init
 #define __must_hold(...)
 #define __acquires(...)
 #define __releases(...)
-#define __acquire(lock)		((void)0)
-#define __release(lock)		((void)0)
+#define __acquire(...)		((void)0)
+#define __release(...)		((void)0)
 /* Not a real cache line: memory from calloc() would not honour one. */
 #define ____cacheline_aligned_in_smp	__aligned(16)
 

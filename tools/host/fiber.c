@@ -6,11 +6,9 @@
 #define STACK_BYTES	SZ_256K
 #define GUARD_BYTES	SZ_64K
 
-/* Weak: they exist only in a program that is linked with AddressSanitizer. */
+/* These exist only in a program that is linked with AddressSanitizer. */
 #pragma weak __sanitizer_start_switch_fiber
 #pragma weak __sanitizer_finish_switch_fiber
-void __sanitizer_start_switch_fiber(void **fake_stack, const void *stack, size_t bytes);
-void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_stack, size_t *old_bytes);
 
 static struct arc_fiber *leaving, *entering;
 
@@ -45,8 +43,6 @@ static void switch_stacks(struct arc_fiber *from, struct arc_fiber *to)
 #else
 
 #define NR_SAVED_REGISTERS	6
-
-void arc_fiber_jump(void **save, void *load);
 
 /* swapcontext() makes a system call for the signal mask, which would dominate a run. */
 __asm__(".pushsection .text\n"

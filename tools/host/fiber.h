@@ -29,4 +29,9 @@ struct arc_fiber {
 void arc_fiber_init(struct arc_fiber *fiber, void (*entry)(void));
 void arc_fiber_switch(struct arc_fiber *from, struct arc_fiber *to);
 
+/* What a switch is made of. The sanitizer's own header does not come with every compiler. */
+void arc_fiber_jump(void **save, void *load);
+void __sanitizer_start_switch_fiber(void **fake_stack, const void *stack, size_t bytes);
+void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_stack, size_t *old_bytes);
+
 #endif

@@ -30,7 +30,7 @@ void arc_simd_begin(void)
 {
 	WARN_ON(in_use || arc_current->interrupt_depth);
 	in_use = true;
-	arc_atomic_enter("arc_simd_begin()");
+	arc_atomic_enter(__func__);
 }
 
 void arc_simd_end(void)

@@ -104,7 +104,7 @@ static void schedule(void)
 		arc_fiber_switch(&from->fiber, &to->fiber);
 }
 
-static void yield(void)
+static void give_way(void)
 {
 	runnable[nr_runnable++] = arc_current;
 	schedule();
@@ -114,7 +114,7 @@ void arc_preempt_point(void)
 {
 	if (config.preempt_percent && !arc_current->atomic_depth && !arc_current->irqs_off &&
 	    arc_sched_choose(100) < config.preempt_percent)
-		yield();
+		give_way();
 }
 
 void arc_might_sleep(const char *where)
@@ -133,7 +133,7 @@ void arc_cond_resched(const char *where)
 	if (!nr_runnable && !arc_sched_choose(64) &&
 	    arc_timer_next_ns() <= arc_now_ns() + NSEC_PER_MSEC)
 		arc_timer_fire_next();
-	yield();
+	give_way();
 }
 
 void arc_task_wake(struct arc_task *task)
@@ -169,7 +169,7 @@ void arc_task_sleep(u64 ns)
 	u64 deadline_ns = arc_now_ns() + ns;
 
 	do {
-		arc_task_block("arc_task_sleep()", deadline_ns);
+		arc_task_block(__func__, deadline_ns);
 	} while (arc_now_ns() < deadline_ns);
 }
 
@@ -218,7 +218,7 @@ void arc_sched_simulate(const struct arc_sched_config *new_config)
 {
 	/* A task whose work is done may still have to return. */
 	while (nr_runnable)
-		yield();
+		give_way();
 	if (!list_is_singular(&live_tasks))
 		die_stuck("tasks are left from the last simulation");
 	arc_clock_reset();

@@ -29,7 +29,8 @@ static void lose_cache(struct sim_disk *disk, struct arc_rng *rng)
 
 static int perform_read(struct sim_disk *disk, const struct sim_io *io)
 {
-	bool fails = disk->faults.dead || sim_flaws_fail_read(&disk->flaws, io->sector, io->count) ||
+	bool fails = disk->faults.dead ||
+		     sim_flaws_fail_read(&disk->flaws, io->sector, io->count) ||
 		     arc_rng_percent(&disk->rng, disk->faults.read_error_percent);
 	sector_t sector = io->sector;
 

@@ -102,9 +102,10 @@ void sim_flaws_filter_write(struct sim_flaws *flaws, struct sim_write *write,
 			    void (*land)(struct sim_write *write, void *context), void *context)
 {
 	const struct landing landing = { flaws, write, land, context };
-	struct sim_flaw *flaw = find_flaw(flaws, SIM_LOST_WRITE, write->sector, write->count) ?:
-				find_flaw(flaws, SIM_MISDIRECTED_WRITE, write->sector, write->count);
+	struct sim_flaw *flaw = find_flaw(flaws, SIM_LOST_WRITE, write->sector, write->count);
 
+	if (!flaw)
+		flaw = find_flaw(flaws, SIM_MISDIRECTED_WRITE, write->sector, write->count);
 	if (flaw && !write->discard) {
 		divert(&landing, remove_flaw(flaws, flaw));
 		return;
