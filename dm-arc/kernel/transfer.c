@@ -120,7 +120,7 @@ static u32 add_extent(struct bio *bio, u32 bytes)
 }
 
 /* bio_add_page() merges pages that are adjacent in physical memory. */
-static u32 add_pages(struct transfer *transfer, struct bio *bio, void *data, u32 bytes)
+static u32 add_data(struct transfer *transfer, struct bio *bio, void *data, u32 bytes)
 {
 	unsigned int offset = offset_in_page(data);
 
@@ -149,7 +149,7 @@ static void fill(struct transfer *transfer, struct bio *bio)
 		if (op_is_discard(transfer->opf))
 			bytes = add_extent(bio, bytes);
 		else
-			bytes = add_pages(transfer, bio, segment->data + transfer->offset, bytes);
+			bytes = add_data(transfer, bio, segment->data + transfer->offset, bytes);
 		if (!bytes)
 			break;
 		transfer->offset += bytes;
