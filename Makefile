@@ -151,7 +151,7 @@ packages:
 
 # The longest jobs come first.
 test: packages
-	$(call run-tests,$(GUEST_RESULTS) $(HOST_RESULTS) $(LINT_RESULTS))
+	$(call run-tests,$(GUEST_RESULTS) $(LINT_RESULTS) $(HOST_RESULTS))
 
 lint: packages
 	$(call run-tests,$(LINT_RESULTS))
