@@ -6,6 +6,8 @@
 #include "request.h"
 #include "table.h"
 
+struct arc_array;
+
 /*
  * Checks @table against the members and reserves all memory; writes nothing.
  * @devs runs parallel to table->devices. The table and the devices must outlive

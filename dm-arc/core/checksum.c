@@ -263,19 +263,11 @@ u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block,
 }
 
 /* A disk that is being filled has no checksum blocks yet, and is not to blame for that. */
-static bool is_being_filled(const struct arc_members *members, u32 member)
-{
-	u32 i;
-
-	for (i = 0; i < members->nr_members; i++)
-		if (READ_ONCE(members->live.members[i].flags) & ARC_MEMBER_SPARING)
-			return true;
-	return arc_member_state(members, member) != ARC_MEMBER_IN_SYNC;
-}
-
 static void note_mended(struct arc_checksums *checksums, u32 holder, u64 member_block)
 {
-	if (is_being_filled(checksums->members, holder))
+	if (arc_member_state(checksums->members, holder) != ARC_MEMBER_IN_SYNC ||
+	    arc_members_sparing(checksums->members) ||
+	    member_block >= checksums->members->geometry->member_blocks)
 		return;
 	arc_zone_mark(checksums->zones, checksums->zones->suspect, member_block);
 	arc_member_count(checksums->members, holder, ARC_CHECKSUM_ERRORS);

@@ -196,7 +196,9 @@ enum arc_entry_type {
 	ARC_ENTRY_DECLARE,
 };
 
-#define ARC_ENTRY_BLOCK_BITS	56
+#define ARC_MAX_RECORD_ENTRIES	65536
+#define ARC_ENTRY_TYPE_SHIFT	56
+#define ARC_ENTRY_STATE_SHIFT	60
 
 /*
  * An entry is this, the new digest, and one more field, each padded to 8 bytes:

@@ -183,12 +183,17 @@ int arc_members_settle(struct arc_members *members)
 	return arc_members_halted(members) ? -EIO : 0;
 }
 
-int arc_members_probe(struct arc_members *members)
+void arc_members_level(struct arc_members *members)
 {
 	mutex_lock(&members->commit_mutex);
 	if (!arc_members_halted(members))
 		write_stored(members);
 	mutex_unlock(&members->commit_mutex);
+}
+
+int arc_members_probe(struct arc_members *members)
+{
+	arc_members_level(members);
 	return arc_members_settle(members);
 }
 
@@ -225,10 +230,11 @@ int arc_members_begin_writes(struct arc_members *members)
 
 int arc_members_end_writes(struct arc_members *members)
 {
-	int error;
+	int error = 0;
 
 	mutex_lock(&members->commit_mutex);
-	error = set_writing(members, false);
+	if (members->writing)
+		error = set_writing(members, false);
 	mutex_unlock(&members->commit_mutex);
 	return error;
 }

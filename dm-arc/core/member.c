@@ -68,6 +68,9 @@ static void make_stale(struct arc_members *members, u32 member)
 {
 	/* Counted first: whoever sees the member stale must find a failure to settle. */
 	drop_successor(members, member, ARC_DEVICE_SPARE);
+	/* No map tells which of its spare cells it has missed. */
+	if (arc_members_sparing(members))
+		members->live.members[member].flags |= ARC_MEMBER_EMPTY;
 	arc_member_set_state(members, member, ARC_MEMBER_STALE);
 }
 
@@ -132,6 +135,16 @@ bool arc_members_any(const struct arc_members *members, enum arc_member_state st
 	return false;
 }
 
+bool arc_members_sparing(const struct arc_members *members)
+{
+	u32 i;
+
+	for (i = 0; i < members->nr_members; i++)
+		if (READ_ONCE(members->live.members[i].flags) & ARC_MEMBER_SPARING)
+			return true;
+	return false;
+}
+
 void arc_member_fail(struct arc_members *members, u32 member, const char *cause)
 {
 	bool worked;
@@ -149,7 +162,7 @@ void arc_member_fail(struct arc_members *members, u32 member, const char *cause)
 	members->notify(members, ARC_NOW);
 }
 
-static void fail_successor(struct arc_members *members, u32 device)
+void arc_successor_fail(struct arc_members *members, u32 device)
 {
 	u32 member = members->devices[device].member;
 	bool worked;
@@ -171,9 +184,10 @@ void arc_member_count(struct arc_members *members, u32 member, enum arc_counter 
 {
 	spin_lock(&members->lock);
 	members->live.members[member].counters[counter]++;
-	if (counter == ARC_REPAIRED)
+	if (counter == ARC_REPAIRED) {
 		members->live.repaired++;
-	members->unsaved = true;
+		members->unsaved = true;
+	}
 	spin_unlock(&members->lock);
 	members->notify(members, ARC_SOON);
 }
@@ -222,7 +236,7 @@ void arc_members_drop_failed(struct arc_members *members, const struct arc_batch
 			arc_member_fail(members, member, batch->op == ARC_IO_FLUSH ?
 					"a flush failed" : "a write failed");
 		} else {
-			fail_successor(members, device);
+			arc_successor_fail(members, device);
 		}
 	}
 }

@@ -55,7 +55,7 @@ struct arc_members {
 	struct arc_super live;
 	int device_of[ARC_MAX_MEMBERS];		/* or -1 */
 	int successor_of[ARC_MAX_MEMBERS];
-	u32 placement;		/* counts admissions, for readers that hold no lock */
+	u32 placement;		/* odd while cells move: for readers that hold no lock */
 	u32 failures;
 	bool halted;
 	bool unsaved;		/* live has counts or lists that the members lack */
@@ -106,10 +106,13 @@ static inline bool arc_members_halted(const struct arc_members *members)
 }
 
 bool arc_members_any(const struct arc_members *members, enum arc_member_state state);
+/* Whether a distributed spare is being filled. */
+bool arc_members_sparing(const struct arc_members *members);
 
 void arc_member_set_state(struct arc_members *members, u32 member, enum arc_member_state state)
 	__must_hold(&members->lock);
 void arc_member_fail(struct arc_members *members, u32 member, const char *cause);
+void arc_successor_fail(struct arc_members *members, u32 device);
 void arc_member_count(struct arc_members *members, u32 member, enum arc_counter counter);
 /* From now on all I/O fails, and nothing more is written. */
 void arc_members_halt(struct arc_members *members, const char *cause);
@@ -134,7 +137,9 @@ void arc_members_flush(struct arc_members *members, const unsigned long *which,
 int arc_members_settle(struct arc_members *members);
 /* Writes the next generation. */
 int arc_members_commit(struct arc_members *members);
-/* Writes the current generation again, which finds the members that are gone. */
+/* Writes the current generation to every working member. */
+void arc_members_level(struct arc_members *members);
+/* The same, to find the members that are gone; and settles. */
 int arc_members_probe(struct arc_members *members);
 /* Marks the array dirty. Call it before each write. */
 int arc_members_begin_writes(struct arc_members *members);

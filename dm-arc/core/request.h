@@ -5,7 +5,8 @@
 
 #include "platform.h"
 
-struct arc_array;
+struct arc_disk;
+struct arc_reader;
 
 enum arc_request_op {
 	ARC_REQUEST_READ,
@@ -21,12 +22,13 @@ struct arc_request {
 	u32 nr_blocks;
 
 	/* The rest is the core's, and needs no initialising. */
-	struct arc_array *array;
+	struct arc_reader *reader;
 	struct list_head link;
 	struct work_struct work;
 	struct arc_io io;
 	u64 ticket;		/* of a flush: the last write that it covers */
-	u64 member_block;	/* of a read: where it was sent */
+	struct arc_disk *disk;	/* of a read: where it was sent */
+	u64 member_block;
 	u32 member;
 	u32 cell;
 	u32 placement;

@@ -26,6 +26,7 @@ struct surveyor {
 	const struct arc_super *supers[ARC_MAX_DEVICES];	/* NULL where there is none */
 	const struct arc_super *voters[ARC_MAX_DEVICES];
 	DECLARE_BITMAP(unreadable, ARC_MAX_DEVICES);
+	DECLARE_BITMAP(outdated, ARC_MAX_MEMBERS);
 	DECLARE_BITMAP(nobody, ARC_MAX_MEMBERS);
 };
 
@@ -44,27 +45,25 @@ static bool can_vote(const struct arc_super *super)
 	return super && super->generation && super->label.role != ARC_ROLE_SPARE;
 }
 
-/* Whether @other's half of the array took writes after @judge's half went on without it. */
-static bool wrote_apart(const struct arc_super *judge, const struct arc_super *other)
+static bool is_current(const struct arc_super *judge, const struct arc_super *other)
 {
 	const struct arc_member_record *record = &judge->members[other->label.role];
 
-	if (record->device_id == other->label.device_id && record->state != ARC_MEMBER_STALE)
-		return false;
-	return record->left_generation && other->write_generation > record->left_generation;
+	return record->device_id == other->label.device_id && record->state != ARC_MEMBER_STALE;
+}
+
+bool arc_wrote_apart(const struct arc_super *judge, const struct arc_super *other)
+{
+	u64 left_generation = judge->members[other->label.role].left_generation;
+
+	return !is_current(judge, other) && is_current(other, other) && left_generation &&
+	       other->write_generation > left_generation;
 }
 
 /* A member that joined after @judge was written is ahead of it, not apart from it. */
-static bool has_left_behind(const struct arc_super *other, const struct arc_super *judge)
-{
-	const struct arc_member_record *record = &other->members[judge->label.role];
-
-	return record->state == ARC_MEMBER_STALE || record->device_id != judge->label.device_id;
-}
-
 static bool diverged(const struct arc_super *judge, const struct arc_super *other)
 {
-	return wrote_apart(judge, other) && has_left_behind(other, judge);
+	return arc_wrote_apart(judge, other) && !is_current(other, judge);
 }
 
 int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
@@ -299,13 +298,6 @@ static int most_common_array(const struct surveyor *s, bool with_rebuild)
 	return best;
 }
 
-static bool is_current(const struct arc_super *winner, const struct arc_super *super)
-{
-	const struct arc_member_record *record = &winner->members[super->label.role];
-
-	return record->device_id == super->label.device_id && record->state != ARC_MEMBER_STALE;
-}
-
 /* A device named by rebuild= has a say only if the others take it for a working member. */
 static int hold_election(struct surveyor *s, const struct arc_super *array)
 {
@@ -386,7 +378,7 @@ static int refuse_impostor(struct surveyor *s, u32 member)
 static int identify_member(struct surveyor *s, u32 member)
 {
 	struct arc_survey *survey = s->survey;
-	const struct arc_member_record *record = &survey->super.members[member];
+	struct arc_member_record *record = &survey->super.members[member];
 	int owner = member_with_id(&survey->super, survey->device_id[member]);
 	int spare = spare_with_id(s, record->device_id);
 
@@ -398,16 +390,23 @@ static int identify_member(struct surveyor *s, u32 member)
 	survey->successor[member] = spare_with_id(s, record->successor_id);
 	/* A spare that has taken over counts, whatever the line has in its old place. */
 	survey->device[member] = spare >= 0 ? spare : s->devs[member] ? (int)member : -1;
-	if (spare >= 0 || (owner >= 0 && record->state != ARC_MEMBER_STALE))
-		return 0;
+	if (spare < 0 && owner < 0) {
+		if (s->devs[member] && !test_bit(member, s->unreadable) && !to_rebuild(s, member))
+			return refuse_impostor(s, member);
+		__set_bit(member, survey->absent);
+	} else if (record->state != ARC_MEMBER_STALE &&
+		   s->supers[survey->device[member]]->generation + 1 < survey->super.generation) {
+		/* An old copy of the member, or one that has been dropping writes. */
+		record->flags |= ARC_MEMBER_EMPTY;
+		__set_bit(member, s->outdated);
+		__set_bit(member, survey->absent);
+	}
 
-	if (to_rebuild(s, member))
+	if (spare < 0 && to_rebuild(s, member) &&
+	    (test_bit(member, survey->absent) || record->state == ARC_MEMBER_STALE)) {
 		__set_bit(member, survey->fresh);
-	else if (owner >= 0)
-		return 0;
-	else if (s->devs[member] && !test_bit(member, s->unreadable))
-		return refuse_impostor(s, member);
-	__set_bit(member, survey->absent);
+		__set_bit(member, survey->absent);
+	}
 	return 0;
 }
 
@@ -483,6 +482,7 @@ static int refuse_too_few(const struct surveyor *s)
 
 		if (test_bit(i, survey->absent) || state != ARC_MEMBER_IN_SYNC)
 			arc_print(&text, "%s%u is %s", text.length ? ", " : "", i,
+				  test_bit(i, s->outdated) ? "outdated" :
 				  test_bit(i, survey->absent) ? "missing" :
 				  state == ARC_MEMBER_STALE ? "stale" : "rebuilding");
 	}
@@ -504,6 +504,7 @@ static int check_quorum(const struct surveyor *s)
 	bitmap_fill(here, s->nr_members);
 	bitmap_andnot(here, here, survey->absent, s->nr_members);
 	bitmap_or(here, here, survey->fresh, s->nr_members);
+	bitmap_or(here, here, s->outdated, s->nr_members);
 
 	if (!arc_placement_viable(scheme, &survey->super, survey->absent, decoder))
 		result = refuse_too_few(s);

@@ -38,4 +38,7 @@ int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
 int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
 		     u32 count, struct arc_error *error);
 
+/* Whether the member that @other is from took writes after @judge went on without it. */
+bool arc_wrote_apart(const struct arc_super *judge, const struct arc_super *other);
+
 #endif

@@ -193,21 +193,19 @@ void arc_zones_load(struct arc_zones *zones)
 	mutex_unlock(&zones->mutex);
 }
 
-static void store_map(struct arc_zones *zones, const struct arc_map *map, u32 first)
+static void store_map(struct arc_zones *zones, const struct arc_map *map, u32 first, u32 end)
 {
-	u32 nr_blocks = arc_geometry_used_map_blocks(zones->members->geometry);
-
-	for (; first < nr_blocks; first += ARC_MAP_RUN_BLOCKS) {
+	for (; first < end; first += ARC_MAP_RUN_BLOCKS) {
 		encode(zones, map, NULL, first, ARC_MAP_RUN_BLOCKS);
 		write_buffer(zones, map->start + first, ARC_MAP_RUN_BLOCKS, NULL);
 	}
 }
 
-void arc_zones_store(struct arc_zones *zones, u32 first)
+void arc_zones_store(struct arc_zones *zones, u32 first, u32 end)
 {
 	mutex_lock(&zones->mutex);
-	store_map(zones, &zones->used, first);
-	store_map(zones, &zones->missed, first);
+	store_map(zones, &zones->used, first, end);
+	store_map(zones, &zones->missed, first, end);
 	mutex_unlock(&zones->mutex);
 }
 
@@ -271,7 +269,8 @@ void arc_zones_clear_missed(struct arc_zones *zones)
 	mutex_lock(&zones->mutex);
 	if (!bitmap_empty(zones->missed.bits, arc_nr_zones(zones))) {
 		bitmap_zero(zones->missed.bits, arc_nr_zones(zones));
-		store_map(zones, &zones->missed, 0);
+		store_map(zones, &zones->missed, 0,
+			  arc_geometry_used_map_blocks(zones->members->geometry));
 	}
 	mutex_unlock(&zones->mutex);
 }

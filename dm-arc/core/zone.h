@@ -62,8 +62,8 @@ static inline void arc_zone_mark(const struct arc_zones *zones, unsigned long *b
 
 /* Reads both maps, and mends the copies that differ. */
 void arc_zones_load(struct arc_zones *zones);
-/* Writes both maps as they are in memory, from map block @first on. */
-void arc_zones_store(struct arc_zones *zones, u32 first);
+/* Writes blocks @first to @end of both maps, as they are in memory. */
+void arc_zones_store(struct arc_zones *zones, u32 first, u32 end);
 /* The same, whole, to one device that is about to join. An error is that device's alone. */
 int arc_zones_copy(struct arc_zones *zones, struct arc_disk *disk);
 void arc_zones_add(struct arc_zones *zones, struct arc_map *map, const unsigned long *bits)

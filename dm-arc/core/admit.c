@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "admit.h"
+
+u64 arc_new_id(void)
+{
+	return arc_random() | 1;
+}
+
+/* The gate is shut even if this fails. */
+static int shut_gate(struct arc_parity *parity)
+{
+	down_write(&parity->bands.gate);
+	return arc_checkpoint(parity->log);
+}
+
+static int open_gate(struct arc_parity *parity, int error)
+{
+	up_write(&parity->bands.gate);
+	return error;
+}
+
+/* Direct reads pass no gate. They see the count change, and read again. */
+static void begin_change(struct arc_members *members)
+	__acquires(&members->lock)
+{
+	spin_lock(&members->lock);
+	WRITE_ONCE(members->placement, members->placement + 1);
+	/* Pairs with placement_held() in read.c. */
+	smp_wmb();
+}
+
+static int end_change(struct arc_members *members)
+	__releases(&members->lock)
+{
+	/* Pairs with begin_placement() in read.c. */
+	smp_store_release(&members->placement, members->placement + 1);
+	spin_unlock(&members->lock);
+	return arc_members_commit(members);
+}
+
+static const char *name_of(const struct arc_members *members, u32 device)
+{
+	return arc_dev_name(members->disks[device].dev);
+}
+
+/* The device carries its id before any superblock names it, or a power cut would strand it. */
+static int prepare_device(struct arc_parity *parity, u32 device, u32 role, struct arc_error *error)
+{
+	struct arc_members *members = parity->members;
+
+	if (!arc_device_label(members, device, role) &&
+	    !arc_zones_copy(parity->checksums->zones, &members->disks[device]))
+		return 0;
+
+	spin_lock(&members->lock);
+	if (members->devices[device].use == ARC_DEVICE_SPARE)
+		members->devices[device].use = ARC_DEVICE_NONE;
+	spin_unlock(&members->lock);
+	return arc_fail(error, -EIO, "%s cannot be written", name_of(members, device));
+}
+
+static int prepare(struct arc_parity *parity, u32 device, u32 role, struct arc_error *error)
+{
+	if (shut_gate(parity))
+		return arc_fail(error, -EIO, "the array has failed");
+	return prepare_device(parity, device, role, error);
+}
+
+static void start_rebuild(struct arc_members *members, u32 member)
+	__must_hold(&members->lock)
+{
+	members->live.members[member].position = 0;
+	arc_member_set_state(members, member, ARC_MEMBER_REBUILDING);
+}
+
+static void assign(struct arc_members *members, u32 member, u32 device)
+	__must_hold(&members->lock)
+{
+	struct arc_member_record *record = &members->live.members[member];
+
+	if (members->device_of[member] >= 0)
+		members->devices[members->device_of[member]].use = ARC_DEVICE_NONE;
+	members->devices[device].use = ARC_DEVICE_MEMBER;
+	members->devices[device].member = member;
+	WRITE_ONCE(members->device_of[member], device);
+	record->device_id = members->devices[device].id;
+	memset(record->counters, 0, sizeof(record->counters));
+}
+
+static int finish(struct arc_parity *parity, int result, struct arc_error *error)
+{
+	return open_gate(parity, result ? arc_fail(error, result, "the array has failed") : 0);
+}
+
+int arc_admit_new(struct arc_parity *parity, u32 member, u32 device, struct arc_error *error)
+{
+	struct arc_members *members = parity->members;
+	struct arc_member_record *record = &members->live.members[member];
+	u64 key = arc_random();
+
+	if (members->devices[device].use != ARC_DEVICE_SPARE) {
+		members->devices[device].id = arc_new_id();
+		members->devices[device].first_copy = 0;
+	}
+	if (prepare(parity, device, ARC_ROLE_SPARE, error))
+		return open_gate(parity, -EIO);
+	arc_cache_forget(&parity->checksums->cache, member);
+	arc_report(ARC_INFO, members->name, "rebuilding member %u on %s", member,
+		   name_of(members, device));
+
+	begin_change(members);
+	assign(members, member, device);
+	/* A new key voids whatever checksums and records the disk has from an earlier life. */
+	record->key = key;
+	record->flags |= ARC_MEMBER_EMPTY;
+	start_rebuild(members, member);
+	return finish(parity, end_change(members), error);
+}
+
+/* Sets @outdated if the disk is older than the missed map can make up for. */
+static int check_returning(struct arc_members *members, u32 member, struct arc_super *super,
+			   bool *outdated, struct arc_error *error)
+{
+	const struct arc_member_record *record = &members->live.members[member];
+	u32 device = members->device_of[member];
+	struct arc_dev *dev = members->disks[device].dev;
+	int result = arc_super_read(dev, super, error);
+
+	if (result)
+		return result;
+	if (memcmp(super->uuid, members->live.uuid, sizeof(super->uuid)) ||
+	    super->label.device_id != record->device_id)
+		return arc_fail(error, -EINVAL, "%s is not member %u; replace the member with it",
+				arc_dev_name(dev), member);
+	if (super->generation && super->label.role == member &&
+	    arc_wrote_apart(&members->live, super))
+		return arc_fail(error, -EINVAL,
+				"%s has taken writes on its own; to drop them, replace the member with it",
+				arc_dev_name(dev));
+	if (arc_dev_sectors(dev) < arc_geometry_member_sectors(members->geometry))
+		return arc_fail(error, -ENOSPC, "%s is too small: the array has grown",
+				arc_dev_name(dev));
+
+	/* It left in the generation before the one that marks it, and may have missed that. */
+	*outdated = super->generation + 2 < record->left_generation;
+	members->devices[device].id = record->device_id;
+	members->devices[device].first_copy = !super->label.copy;
+	return 0;
+}
+
+int arc_admit_returning(struct arc_parity *parity, u32 member, struct arc_error *error)
+{
+	struct arc_members *members = parity->members;
+	struct arc_super *super = arc_alloc(1, sizeof(*super));
+	bool outdated = false;
+	int result;
+
+	if (!super)
+		return arc_fail(error, -ENOMEM, "no memory to read a superblock");
+	arc_members_settle(members);
+	result = check_returning(members, member, super, &outdated, error);
+	arc_free(super);
+	if (result)
+		return result;
+
+	if (prepare(parity, members->device_of[member], member, error))
+		return open_gate(parity, -EIO);
+	arc_cache_forget(&parity->checksums->cache, member);
+	arc_report(ARC_INFO, members->name, "member %u is back, and catching up", member);
+
+	begin_change(members);
+	if (outdated)
+		members->live.members[member].flags |= ARC_MEMBER_EMPTY;
+	start_rebuild(members, member);
+	return finish(parity, end_change(members), error);
+}
+
+int arc_admit_successor(struct arc_parity *parity, u32 member, u32 device, struct arc_error *error)
+{
+	struct arc_members *members = parity->members;
+	struct arc_member_record *record = &members->live.members[member];
+
+	if (prepare(parity, device, ARC_ROLE_SPARE, error))
+		return open_gate(parity, -EIO);
+	arc_report(ARC_INFO, members->name, "copying member %u to %s", member,
+		   name_of(members, device));
+
+	begin_change(members);
+	/* If it has just failed, the device stays a hot spare, and takes over as one. */
+	if (record->state == ARC_MEMBER_IN_SYNC) {
+		members->devices[device].use = ARC_DEVICE_SUCCESSOR;
+		members->devices[device].member = member;
+		record->successor_id = members->devices[device].id;
+		record->position = 0;
+		WRITE_ONCE(members->successor_of[member], device);
+	}
+	return finish(parity, end_change(members), error);
+}
+
+int arc_admit_spare(struct arc_parity *parity, u32 member, u32 spare)
+{
+	struct arc_members *members = parity->members;
+	struct arc_super *live = &members->live;
+	u32 i;
+
+	if (shut_gate(parity))
+		return open_gate(parity, -EIO);
+	arc_report(ARC_INFO, members->name, "rebuilding member %u into distributed spare %u", member,
+		   spare);
+
+	begin_change(members);
+	/* Cells are about to arrive on every member, and no map will tell where. */
+	for (i = 0; i < members->nr_members; i++) {
+		if (live->members[i].state == ARC_MEMBER_STALE)
+			live->members[i].flags |= ARC_MEMBER_EMPTY;
+		if (live->copy_back == i + 1)
+			live->members[i].position = 0;
+	}
+	live->members[member].spare_position = 0;
+	live->members[member].flags |= ARC_MEMBER_SPARING;
+	WRITE_ONCE(live->members[member].spare, spare + 1);
+	return open_gate(parity, end_change(members));
+}
+
+/* One at a time: where a cell is copied to may depend on which members are still spared. */
+int arc_admit_copy_back(struct arc_parity *parity, u32 member)
+{
+	struct arc_members *members = parity->members;
+
+	if (shut_gate(parity))
+		return open_gate(parity, -EIO);
+	begin_change(members);
+	members->live.members[member].position = 0;
+	WRITE_ONCE(members->live.copy_back, member + 1);
+	return open_gate(parity, end_change(members));
+}
+
+static void complete_member(struct arc_members *members, u32 member)
+	__must_hold(&members->lock)
+{
+	struct arc_member_record *record = &members->live.members[member];
+	u64 nr_stripes = members->geometry->nr_stripes;
+
+	if (record->spare_position == nr_stripes)
+		record->flags &= ~ARC_MEMBER_SPARING;
+	if (record->position != nr_stripes)
+		return;
+
+	if (record->successor_id) {
+		assign(members, member, members->successor_of[member]);
+		record->successor_id = 0;
+		WRITE_ONCE(members->successor_of[member], -1);
+	} else if (record->state == ARC_MEMBER_REBUILDING &&
+		   (!record->spare || members->live.copy_back == member + 1)) {
+		if (record->spare)
+			WRITE_ONCE(members->live.copy_back, 0);
+		WRITE_ONCE(record->spare, 0);
+		record->flags = 0;
+		arc_member_set_state(members, member, ARC_MEMBER_IN_SYNC);
+	}
+}
+
+static bool needs_missed_map(const struct arc_members *members)
+{
+	u32 i;
+
+	for (i = 0; i < members->nr_members; i++)
+		if (arc_member_state(members, i) != ARC_MEMBER_IN_SYNC &&
+		    !(members->live.members[i].flags & ARC_MEMBER_EMPTY))
+			return true;
+	return false;
+}
+
+int arc_admit_rebuilt(struct arc_parity *parity)
+{
+	struct arc_members *members = parity->members;
+	int error;
+	u32 i;
+
+	if (shut_gate(parity))
+		return open_gate(parity, -EIO);
+	for (i = 0; i < members->nr_members; i++) {
+		int successor = READ_ONCE(members->successor_of[i]);
+
+		/* A member's superblock must never be far behind the others'. */
+		if (successor >= 0 && arc_device_label(members, successor, ARC_ROLE_SPARE))
+			arc_successor_fail(members, successor);
+	}
+
+	begin_change(members);
+	for (i = 0; i < members->nr_members; i++)
+		complete_member(members, i);
+	error = end_change(members);
+	if (!error && !needs_missed_map(members))
+		arc_zones_clear_missed(parity->checksums->zones);
+	return open_gate(parity, error);
+}

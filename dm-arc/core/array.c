@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Putting the layers together, and passing requests to them. */
+#include "layers.h"
+
+#define DEFAULT_BUFFER_BYTES	SZ_64M
+#define DEFAULT_CACHE_BYTES	SZ_32M
+#define MIN_CACHE_PAGES		8
+#define MAX_SWEEP_BLOCKS	4096
+#define DEFAULT_MIN_RATE_KIB	4096
+
+static u32 buffer_blocks(const struct arc_array *array)
+{
+	const struct arc_table *table = array->table;
+	const struct arc_bands *bands = &array->parity.bands;
+	u64 bytes = table->buffer_bytes;
+
+	if (!bytes)
+		bytes = min_t(u64, DEFAULT_BUFFER_BYTES, (table->sectors << ARC_SECTOR_SHIFT) / 2);
+	return max_t(u32, div_u64(bytes, table->block_bytes),
+		     4 * bands->scheme->max_group_cells * bands->window);
+}
+
+static u32 cache_pages(const struct arc_array *array)
+{
+	const struct arc_geometry *geometry = &array->geometry;
+	u64 all = geometry->nr_zones * geometry->zone_units * geometry->region_blocks *
+		  array->members.nr_members;
+	u64 wanted = div_u64(array->table->cache_bytes ?: DEFAULT_CACHE_BYTES,
+			     geometry->block_bytes);
+
+	/* Pages are written back when half are dirty, so twice all there are is enough. */
+	return max_t(u64, min(wanted, 2 * all), MIN_CACHE_PAGES);
+}
+
+static void notify(struct arc_members *members, enum arc_urgency urgency)
+{
+	arc_keeper_notify(&container_of(members, struct arc_array, members)->keeper, urgency);
+}
+
+static int init_layers(struct arc_array *array)
+{
+	const struct arc_geometry *geometry = &array->geometry;
+	const struct arc_table *table = array->table;
+	struct arc_arena *arena = &array->arena;
+	u32 nr_blocks;
+
+	array->members.scheme = table->scheme;
+	array->members.name = array->name;
+	array->members.read_only = table->read_only;
+	array->members.notify = notify;
+	arc_members_init(&array->members, array->devs, arc_table_nr_devices(table),
+			 geometry->block_bytes, arena);
+	if (arena->failed)
+		return -ENOMEM;
+	arc_members_adopt(&array->members, &array->survey);
+
+	arc_zones_init(&array->zones, &array->members, geometry, arena);
+	arc_checksums_init(&array->checksums, &array->zones, &array->digest, cache_pages(array),
+			   geometry->block_bytes, arena);
+	arc_log_init(&array->log, &array->checksums, table->log, arena);
+	arc_parity_init(&array->parity, &array->log, geometry, arena);
+
+	nr_blocks = buffer_blocks(array);
+	arc_writeback_init(&array->writeback, &array->parity, geometry, nr_blocks, arena);
+	arc_reader_init(&array->reader, &array->writeback.buffer, geometry, table->checksum.verify,
+			arena);
+	arc_keeper_init(&array->keeper, &array->parity, geometry,
+			min_t(u32, nr_blocks / 16, MAX_SWEEP_BLOCKS), arena);
+	array->keeper.sweep.min_rate_kib = table->min_rate_kib ?: DEFAULT_MIN_RATE_KIB;
+	array->keeper.sweep.max_rate_kib = table->max_rate_kib;
+	return arena->failed ? -ENOMEM : 0;
+}
+
+struct arc_array *arc_array_create(const struct arc_table *table, struct arc_dev *const *devs,
+				   const char *name, void (*event)(void *context),
+				   void *context, struct arc_error *error)
+{
+	struct arc_array *array = arc_alloc(1, sizeof(*array));
+	int result;
+
+	if (!array)
+		return ERR_PTR(arc_fail(error, -ENOMEM, "no memory for the array"));
+	array->table = table;
+	memcpy(array->devs, devs, arc_table_nr_devices(table) * sizeof(*devs));
+	strscpy(array->name, name, sizeof(array->name));
+	array->keeper.event = event;
+	array->keeper.context = context;
+
+	result = arc_digest_open(&array->digest, table->checksum.function, error) ?:
+		 arc_survey_take(&array->survey, table, devs, array->digest.bytes, true, error);
+	if (!result) {
+		array->geometry = array->survey.super.geometry;
+		if (init_layers(array))
+			result = arc_fail(error, -ENOMEM,
+					  "no memory for the array; try a smaller buffer_size= or cache_size=");
+	}
+	if (result) {
+		arc_array_destroy(array);
+		return ERR_PTR(result);
+	}
+	return array;
+}
+
+void arc_array_destroy(struct arc_array *array)
+{
+	arc_keeper_exit(&array->keeper);
+	arc_reader_exit(&array->reader);
+	arc_writeback_exit(&array->writeback);
+	arc_members_exit(&array->members);
+	arc_arena_free(&array->arena);
+	arc_digest_close(&array->digest);
+	arc_free(array);
+}
+
+u32 arc_array_read_limit(const struct arc_array *array, u64 logical_block, u32 nr_blocks)
+{
+	return arc_read_limit(&array->reader, logical_block, nr_blocks);
+}
+
+static int check_request(const struct arc_array *array, const struct arc_request *request)
+{
+	u64 nr_blocks = array->table->sectors >> array->geometry.block_shift;
+
+	if (!READ_ONCE(array->running) || arc_members_halted(&array->members))
+		return -EIO;
+	if (request->op == ARC_REQUEST_FLUSH)
+		return 0;
+	if (request->op != ARC_REQUEST_READ && array->table->read_only)
+		return -EROFS;
+	if (!request->nr_blocks || request->logical_block >= nr_blocks ||
+	    request->nr_blocks > nr_blocks - request->logical_block)
+		return -EIO;
+	return 0;
+}
+
+void arc_array_submit(struct arc_array *array, struct arc_request *request)
+{
+	int error = check_request(array, request);
+
+	if (error || (request->op == ARC_REQUEST_FLUSH && array->table->read_only)) {
+		arc_request_end(request, error);
+		return;
+	}
+
+	arc_sweep_give_way(&array->keeper.sweep);
+	if (request->op == ARC_REQUEST_READ) {
+		arc_read(&array->reader, request);
+		return;
+	}
+	if (request->op != ARC_REQUEST_FLUSH)
+		arc_buffer_write(&array->writeback.buffer, request);
+	if (request->op == ARC_REQUEST_FLUSH || request->fua)
+		arc_writeback_flush(&array->writeback, request);
+	else
+		arc_request_end(request, arc_members_halted(&array->members) ? -EIO : 0);
+}

@@ -1,0 +1,364 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A transaction goes: zones, ticket, records, home, slots. Before each write, and
+ * before it is acknowledged, the members that have failed so far are on record.
+ * Slots are set last, and for declared blocks only after a flush, so a checksum
+ * that is on disk never runs ahead of what recovery can make true.
+ */
+#include "commit.h"
+#include "encode.h"
+#include "lost.h"
+
+/* Shorter runs are not worth the exception that declaring makes to the promises. */
+#define MIN_DECLARED_BLOCKS	64
+/* A stream opens this many zones at a time. */
+#define ZONES_AHEAD		8
+
+static bool is_no_change(const struct arc_codeword *codeword, u32 index, const void *next)
+{
+	const struct arc_column *column = &codeword->slice->columns[index];
+
+	return !next && (arc_block_of(codeword, index)->flags & ARC_BLANK ||
+			 (column->readable && column->has_slots &&
+			  arc_slot_of(codeword, index)->state == ARC_SLOT_UNWRITTEN));
+}
+
+void arc_stage_changes(const struct arc_codeword *codeword)
+{
+	const struct arc_slice *slice = codeword->slice;
+	u32 i = slice->nr_columns;
+
+	/* Copies come last, and must see their cells' changes before those are dropped. */
+	while (i--) {
+		const struct arc_block *source = arc_block_of(codeword, slice->columns[i].cell);
+		struct arc_block *block = arc_block_of(codeword, i);
+
+		block->flags &= ~(ARC_WRITE | ARC_SET_SLOT);
+		if (!(source->flags & ARC_CHANGED))
+			continue;
+		if (is_no_change(codeword, i, source->next)) {
+			block->flags &= ~ARC_CHANGED;
+			continue;
+		}
+		block->flags |= ARC_CHANGED;
+		if (slice->columns[i].writable)
+			arc_stage(codeword, i, source->next);
+	}
+}
+
+static void note_change(const struct arc_codeword *codeword, u32 index, u32 era)
+{
+	struct arc_zones *zones = codeword->sheet->parity->checksums->zones;
+	const struct arc_block *block = arc_block_of(codeword, index);
+	u64 member_block = codeword->slice->columns[index].member_block + codeword->index;
+	struct arc_members *members = codeword->sheet->members;
+	u64 logical_block;
+
+	arc_zone_mark(zones, zones->recent[era], member_block);
+	if (!block->next)
+		arc_zone_mark(zones, zones->discarded, member_block);
+	if (index >= codeword->slice->group->nr_data)
+		return;
+
+	logical_block = arc_logical_of(codeword, index);
+	if (arc_is_poison(members, logical_block, block->next))
+		arc_lost_count(members, logical_block);
+	else
+		arc_lost_remove(members, logical_block);
+}
+
+void arc_note_changes(struct arc_portion portion, u32 era)
+{
+	struct arc_codeword codeword = { .sheet = portion.sheet, .slice = portion.first };
+	u32 i;
+
+	for (; codeword.slice < portion.end; arc_next_codeword(&codeword))
+		for (i = 0; i < arc_nr_cells(&codeword); i++)
+			if (arc_block_of(&codeword, i)->flags & ARC_CHANGED)
+				note_change(&codeword, i, era);
+}
+
+/* The flags of the changed blocks, ORed. */
+static u32 changed_flags(const struct arc_slice *slice)
+{
+	u32 flags = 0, i;
+
+	for (i = 0; i < slice->nr_columns * slice->count; i++)
+		if (slice->blocks[i].flags & ARC_CHANGED)
+			flags |= slice->blocks[i].flags;
+	return flags;
+}
+
+static bool want_zone(struct arc_zones *zones, u64 zone, bool stream)
+{
+	u64 end = zone + 1;
+
+	if (test_bit(zone, zones->used.bits))
+		return false;
+	if (stream && zone && test_bit(zone - 1, zones->used.bits))
+		end = min(zone + ZONES_AHEAD, arc_nr_zones(zones));
+	for (; zone < end; zone++)
+		if (!test_bit(zone, zones->used.bits))
+			__set_bit(zone, zones->wanted);
+	return true;
+}
+
+static int open_zones(struct arc_sheet *sheet)
+{
+	struct arc_zones *zones = sheet->parity->checksums->zones;
+	struct arc_codeword codeword;
+	bool any = false;
+	int error = 0;
+	u32 i;
+
+	mutex_lock(&zones->mutex);
+	arc_for_each_codeword(codeword, sheet) {
+		for (i = 0; i < codeword.slice->nr_columns; i++) {
+			u64 member_block = codeword.slice->columns[i].member_block + codeword.index;
+			u32 flags = arc_block_of(&codeword, i)->flags;
+
+			if (flags & ARC_CHANGED && flags & ARC_BLANK)
+				any |= want_zone(zones, arc_zone_of(sheet->members->geometry,
+								    member_block),
+						 codeword.slice->declare);
+		}
+	}
+	if (any)
+		error = arc_checksums_open_zones(sheet->parity->checksums);
+	mutex_unlock(&zones->mutex);
+	return error;
+}
+
+static bool record_slice(struct arc_sheet *sheet, struct arc_slice *slice)
+{
+	u32 index, i, at = 0;
+
+	for (index = 0; index < slice->nr_columns; index++) {
+		const struct arc_column *column = &slice->columns[index];
+		bool writable = arc_member_writable(sheet->members, column->member);
+
+		for (i = 0; i < slice->count; i++, at++) {
+			struct arc_block *block = &slice->blocks[at];
+			struct arc_entry entry;
+
+			if (!writable || !(block->flags & ARC_SET_SLOT))
+				continue;
+			entry = (struct arc_entry) {
+				.member_block = column->member_block + i,
+				.contents = block->next,
+				.slot = &slice->next_slots[at],
+				.old = slice->declare ? &slice->slots[at] : NULL,
+				.segment = &block->segment,
+			};
+			if (!arc_recorder_add(&sheet->recorder, column->member, &entry))
+				return false;
+		}
+	}
+	return true;
+}
+
+/* Drafts the records of as much of @portion as fits one transaction: at least a slice. */
+static void draft_records(struct arc_portion *portion)
+{
+	struct arc_slice *slice = portion->first;
+
+	arc_recorder_reset(&portion->sheet->recorder);
+	while (slice < portion->end && portion->sheet->parity->log->mode != ARC_LOG_OFF) {
+		if (record_slice(portion->sheet, slice)) {
+			slice++;
+			continue;
+		}
+		portion->end = slice;
+		slice = portion->first;
+		arc_recorder_reset(&portion->sheet->recorder);
+	}
+}
+
+static void tell_durable(struct arc_portion portion)
+{
+	if (portion.sheet->durable && portion.end == arc_whole_sheet(portion.sheet).end)
+		portion.sheet->durable(portion.sheet);
+}
+
+static int run_transaction(struct arc_portion portion, struct arc_ticket *ticket)
+{
+	DECLARE_BITMAP(written, ARC_MAX_MEMBERS) = {};
+	struct arc_members *members = portion.sheet->members;
+	struct arc_log *log = portion.sheet->parity->log;
+
+	if (arc_members_settle(members))
+		return -EIO;
+	arc_recorder_write(&portion.sheet->recorder, ticket, NULL);
+	if (arc_members_settle(members))
+		return -EIO;
+	arc_log_committed(log, ticket);
+	arc_note_changes(portion, ticket->era);
+	if (!ticket->declares && log->mode != ARC_LOG_OFF)
+		tell_durable(portion);
+
+	arc_write_blocks(portion, written);
+	if (ticket->declares)
+		arc_members_flush(members, written, portion.sheet->flushes);
+	if (arc_members_settle(members))
+		return -EIO;
+	if (ticket->declares) {
+		arc_log_settled(log, ticket);
+		tell_durable(portion);
+	}
+
+	arc_set_slots(portion, ticket->sequence);
+	return 0;
+}
+
+static void prefetch_slots(struct arc_sheet *sheet, const struct arc_slice *slice)
+{
+	u32 index, i;
+
+	for (index = 0; index < slice->nr_columns; index++) {
+		const struct arc_column *column = &slice->columns[index];
+
+		for (i = 0; !column->has_slots && i < slice->count; i++) {
+			if (slice->blocks[index * slice->count + i].flags & ARC_SET_SLOT) {
+				arc_slots_prefetch(sheet->parity->checksums, column->member,
+						   column->member_block, slice->count);
+				break;
+			}
+		}
+	}
+}
+
+static int commit_portion(struct arc_portion portion)
+{
+	struct arc_recorder *recorder = &portion.sheet->recorder;
+	struct arc_log *log = portion.sheet->parity->log;
+	struct arc_ticket ticket;
+	struct arc_slice *slice;
+	int error;
+
+	if (arc_log_begin(log, &ticket, recorder->spaces, recorder->nr_declared))
+		return -EIO;
+	for (slice = portion.first; slice < portion.end; slice++) {
+		if (!slice->declare)
+			arc_log_name(log, &ticket, slice->band);
+		prefetch_slots(portion.sheet, slice);
+	}
+	error = run_transaction(portion, &ticket);
+	arc_log_end(log, &ticket);
+	return error;
+}
+
+int arc_commit(struct arc_sheet *sheet)
+{
+	struct arc_portion portion = arc_whole_sheet(sheet);
+	struct arc_slice *slice;
+	u32 flags = 0;
+
+	arc_for_each_slice(slice, sheet)
+		flags |= changed_flags(slice);
+	if (!flags)
+		return arc_members_settle(sheet->members);
+	if (arc_members_begin_writes(sheet->members) || (flags & ARC_BLANK && open_zones(sheet)))
+		return -EIO;
+
+	while (portion.first < portion.end) {
+		draft_records(&portion);
+		if (commit_portion(portion))
+			return -EIO;
+		portion.first = portion.end;
+		portion.end = arc_whole_sheet(sheet).end;
+	}
+	return 0;
+}
+
+static bool has_discards(const struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->group->nr_data * slice->count; i++)
+		if (slice->blocks[i].flags & ARC_CHANGED && !slice->blocks[i].next)
+			return true;
+	return false;
+}
+
+static void want_all_slots(struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->nr_columns; i++)
+		slice->columns[i].wants_slots = slice->columns[i].readable;
+}
+
+static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *slice)
+{
+	enum arc_digest_type type = sheet->parity->checksums->digest->type;
+	u32 i;
+
+	/* A torn block passes for whole under these too often. */
+	if (type == ARC_DIGEST_SUM || type == ARC_DIGEST_CSUM)
+		return false;
+	if (sheet->parity->log->mode != ARC_LOG_AUTO || !slice->full ||
+	    slice->nr_columns > slice->group->nr_cells ||
+	    arc_log_is_named(sheet->parity->log, slice->band) || has_discards(slice))
+		return false;
+	/* After a power cut a rebuild falls back, and what it had filled counts as missing. */
+	for (i = 0; i < slice->nr_columns; i++)
+		if (arc_member_state(sheet->members, slice->columns[i].member) != ARC_MEMBER_IN_SYNC)
+			return false;
+	return !arc_members_sparing(sheet->members);
+}
+
+/* A short checksum cannot be trusted to tell two versions of a block apart. */
+static bool can_tell_versions(const struct arc_sheet *sheet, const struct arc_slice *slice)
+{
+	u32 i;
+
+	if (sheet->parity->checksums->digest->bytes >= sizeof(u64))
+		return true;
+	for (i = 0; i < slice->nr_columns * slice->count; i++)
+		if (slice->slots[i].state != ARC_SLOT_UNWRITTEN)
+			return false;
+	return true;
+}
+
+static void choose_declared(struct arc_sheet *sheet)
+{
+	struct arc_portion all = arc_whole_sheet(sheet);
+	struct arc_slice *first, *end;
+
+	for (first = all.first; first < all.end; first = max(end, first + 1)) {
+		struct arc_slice *slice;
+		u32 nr_blocks = 0;
+
+		for (end = first; end < all.end && end->band == first->band + (end - first) &&
+				  may_declare(sheet, end); end++)
+			nr_blocks += end->group->nr_data * end->count;
+		for (slice = first; slice < end && nr_blocks >= MIN_DECLARED_BLOCKS; slice++)
+			slice->declare = true;
+	}
+}
+
+int arc_write(struct arc_sheet *sheet)
+{
+	struct arc_codeword codeword;
+	struct arc_slice *slice;
+	bool consistent = true;
+
+	choose_declared(sheet);
+	arc_for_each_slice(slice, sheet)
+		if (slice->declare || has_discards(slice))
+			want_all_slots(slice);
+	arc_fetch(sheet, arc_want_for_write);
+	arc_for_each_slice(slice, sheet)
+		slice->declare = slice->declare && can_tell_versions(sheet, slice);
+
+	arc_for_each_codeword(codeword, sheet)
+		if (!codeword.slice->full)
+			consistent &= arc_solve(&codeword, ARC_SOLVE_WANTED);
+	arc_repair(sheet, ARC_REPAIR);
+
+	arc_for_each_codeword(codeword, sheet) {
+		arc_encode(&codeword, consistent);
+		arc_stage_changes(&codeword);
+	}
+	return arc_commit(sheet);
+}

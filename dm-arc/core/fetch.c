@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "fetch.h"
+
+bool arc_find_erased(const struct arc_codeword *codeword, struct arc_cells *erased)
+{
+	bool any = false;
+	u32 i;
+
+	bitmap_zero(erased->bits, arc_nr_cells(codeword));
+	for (i = 0; i < arc_nr_cells(codeword); i++) {
+		if (arc_block_of(codeword, i)->state >= ARC_BLOCK_ERASED) {
+			__set_bit(i, erased->bits);
+			any = true;
+		}
+	}
+	return any;
+}
+
+const struct arc_decoding *arc_decoding_of(const struct arc_codeword *codeword,
+					   const struct arc_cells *erased)
+{
+	return arc_decode(codeword->sheet->decoder, codeword->slice->group_index, erased->bits);
+}
+
+u32 arc_codeword_flags(const struct arc_codeword *codeword)
+{
+	u32 flags = 0, i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		flags |= arc_block_of(codeword, i)->flags;
+	return flags;
+}
+
+u32 arc_count_reads(const struct arc_codeword *codeword, struct arc_cells *cells)
+{
+	const struct arc_decoding *decoding = NULL;
+	u32 nr_cells = arc_nr_cells(codeword), reads = 0, cell, i;
+	struct arc_cells erased;
+
+	for_each_set_bit(cell, cells->bits, nr_cells) {
+		if (arc_block_of(codeword, cell)->state != ARC_BLOCK_ERASED)
+			continue;
+		if (!decoding) {
+			arc_find_erased(codeword, &erased);
+			decoding = arc_decoding_of(codeword, &erased);
+		}
+		/* Parity that may be out of step is believed only with all else in view. */
+		if (!decoding->recipes[cell] || codeword->slice->unsynced)
+			return ARC_UNDECODABLE;
+		for (i = 0; i < nr_cells; i++)
+			if (decoding->recipes[cell][i])
+				__set_bit(i, cells->bits);
+	}
+
+	for_each_set_bit(cell, cells->bits, nr_cells)
+		reads += arc_block_of(codeword, cell)->state == ARC_BLOCK_UNREAD;
+	return reads;
+}
+
+static void want(const struct arc_codeword *codeword, u32 cell)
+{
+	struct arc_block *block = arc_block_of(codeword, cell);
+
+	block->flags |= ARC_WANTED;
+	if (block->state == ARC_BLOCK_UNREAD)
+		codeword->slice->columns[cell].wants_slots = true;
+}
+
+void arc_want_all(const struct arc_codeword *codeword)
+{
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		want(codeword, i);
+}
+
+void arc_want_cells(const struct arc_codeword *codeword, const struct arc_cells *cells, u32 reads)
+{
+	u32 cell;
+
+	/* Where there is damage, the redundancy to spare checks the repair. */
+	if (reads == ARC_UNDECODABLE || arc_codeword_flags(codeword) & ARC_DAMAGED) {
+		arc_want_all(codeword);
+		return;
+	}
+	for_each_set_bit(cell, cells->bits, arc_nr_cells(codeword))
+		want(codeword, cell);
+}
+
+void arc_want_needed(const struct arc_codeword *codeword)
+{
+	struct arc_cells cells;
+	u32 i;
+
+	bitmap_zero(cells.bits, arc_nr_cells(codeword));
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		if (arc_block_of(codeword, i)->flags & ARC_NEEDED)
+			__set_bit(i, cells.bits);
+	arc_want_cells(codeword, &cells, arc_count_reads(codeword, &cells));
+}
+
+static bool lacks_slots(const struct arc_column *column)
+{
+	return column->wants_slots && !column->has_slots;
+}
+
+static void load_slots(struct arc_sheet *sheet, struct arc_slice *slice, u32 index)
+{
+	struct arc_column *column = &slice->columns[index];
+	u32 first = index * slice->count, disagree, i;
+
+	disagree = arc_slots_get(sheet->parity->checksums, column->member, column->member_block,
+				 slice->count, slice->slots + first);
+	column->has_slots = true;
+	for (i = 0; disagree && column->readable && i < slice->count; i++)
+		if (disagree & BIT(i))
+			slice->blocks[first + i].flags |= ARC_SET_SLOT;
+}
+
+void arc_fetch_slots(struct arc_sheet *sheet)
+{
+	struct arc_column *column;
+	struct arc_slice *slice;
+	struct blk_plug plug;
+	u32 i;
+
+	blk_start_plug(&plug);
+	arc_for_each_slice(slice, sheet)
+		for (i = 0, column = slice->columns; i < slice->nr_columns; i++, column++)
+			if (lacks_slots(column))
+				arc_slots_prefetch(sheet->parity->checksums, column->member,
+						   column->member_block, slice->count);
+	blk_finish_plug(&plug);
+
+	arc_for_each_slice(slice, sheet)
+		for (i = 0; i < slice->nr_columns; i++)
+			if (lacks_slots(&slice->columns[i]))
+				load_slots(sheet, slice, i);
+}
+
+static bool is_to_read(const struct arc_block *block)
+{
+	return block->state == ARC_BLOCK_UNREAD && block->flags & ARC_WANTED;
+}
+
+static void add_reads(struct arc_sheet *sheet, struct arc_slice *slice, u32 index,
+		      struct arc_batch *batch)
+{
+	const struct arc_geometry *geometry = sheet->members->geometry;
+	const struct arc_column *column = &slice->columns[index];
+	u32 first = index * slice->count, i;
+
+	for (i = 0; column->wants_slots && i < slice->count; i++) {
+		struct arc_block *block = &slice->blocks[first + i];
+
+		if (!is_to_read(block))
+			continue;
+		if (slice->slots[first + i].state == ARC_SLOT_UNWRITTEN) {
+			block->state = ARC_BLOCK_GOOD;
+			continue;
+		}
+		arc_segment_set(&block->segment, block->page, geometry->block_bytes,
+				arc_column_kind(slice, index));
+		arc_member_add(sheet->members, batch, column->member,
+			       arc_disk_block(geometry, column->member_block + i), &block->segment);
+	}
+}
+
+/* Returns true if the block turned out erased. */
+static bool verify_block(const struct arc_codeword *codeword, u32 index)
+{
+	struct arc_block *block = arc_block_of(codeword, index);
+	struct arc_column *column = &codeword->slice->columns[index];
+
+	if (!is_to_read(block))
+		return false;
+	if (!block->segment.io.error &&
+	    arc_block_matches(codeword, index, block->page, arc_slot_of(codeword, index))) {
+		block->state = ARC_BLOCK_GOOD;
+		block->value = block->page;
+		return false;
+	}
+
+	block->state = ARC_BLOCK_ERASED;
+	if (arc_member_writable(codeword->sheet->members, column->member))
+		block->flags |= ARC_DAMAGED | (block->segment.io.error ? ARC_UNREADABLE : ARC_RAW);
+	else
+		arc_slot_of(codeword, index)->state = ARC_SLOT_UNKNOWN;
+	return true;
+}
+
+static bool fetch_wanted(struct arc_sheet *sheet)
+{
+	struct arc_codeword codeword;
+	struct arc_slice *slice;
+	struct arc_batch batch;
+	bool erased = false;
+	u32 i;
+
+	arc_fetch_slots(sheet);
+	arc_batch_init(&batch, ARC_IO_READ);
+	arc_for_each_slice(slice, sheet)
+		for (i = 0; i < slice->group->nr_cells; i++)
+			add_reads(sheet, slice, i, &batch);
+	arc_batch_run(&batch);
+
+	arc_for_each_codeword(codeword, sheet)
+		for (i = 0; !codeword.slice->full && i < arc_nr_cells(&codeword); i++)
+			erased |= verify_block(&codeword, i);
+	return erased;
+}
+
+void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codeword *codeword))
+{
+	struct arc_codeword codeword;
+
+	do {
+		arc_for_each_codeword(codeword, sheet)
+			if (!codeword.slice->full)
+				want_fn(&codeword);
+	} while (fetch_wanted(sheet));
+}

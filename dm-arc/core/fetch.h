@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Reading. A job says which blocks it wants, the sheet reads them, and if any
+ * turns out erased the job is asked again. That is all the error handling there is.
+ */
+#ifndef ARC_FETCH_H
+#define ARC_FETCH_H
+
+#include "sheet.h"
+
+/* A set of a group's cells. */
+struct arc_cells {
+	DECLARE_BITMAP(bits, ARC_MAX_GROUP_CELLS);
+};
+
+/* Sets @erased to the codeword's cells that are erased or solved; true if there are any. */
+bool arc_find_erased(const struct arc_codeword *codeword, struct arc_cells *erased);
+const struct arc_decoding *arc_decoding_of(const struct arc_codeword *codeword,
+					   const struct arc_cells *erased);
+/* The flags of all its blocks, ORed. */
+u32 arc_codeword_flags(const struct arc_codeword *codeword);
+
+#define ARC_UNDECODABLE		U32_MAX
+
+/* Adds to @cells those that it takes to decode them, and counts the reads. */
+u32 arc_count_reads(const struct arc_codeword *codeword, struct arc_cells *cells);
+/* Wants @cells, which have been through arc_count_reads(). */
+void arc_want_cells(const struct arc_codeword *codeword, const struct arc_cells *cells, u32 reads);
+void arc_want_all(const struct arc_codeword *codeword);
+/* Wants the blocks that are ARC_NEEDED. */
+void arc_want_needed(const struct arc_codeword *codeword);
+
+/* These sleep. */
+
+/* Loads the slots of the columns that want them. */
+void arc_fetch_slots(struct arc_sheet *sheet);
+void arc_fetch(struct arc_sheet *sheet, void (*want)(const struct arc_codeword *codeword));
+
+#endif

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* An array from the inside: its layers, from the bottom up. Each calls only those before it. */
+#ifndef ARC_LAYERS_H
+#define ARC_LAYERS_H
+
+#include "array.h"
+#include "keeper.h"
+#include "read.h"
+#include "writeback.h"
+
+struct arc_array {
+	const struct arc_table *table;
+	struct arc_dev *devs[ARC_MAX_DEVICES];
+	const char *table_names[ARC_MAX_DEVICES];	/* scratch, too large for the stack */
+	char name[ARC_NAME_BYTES];
+	struct arc_digest digest;
+	/* What the memory was reserved for: the members' own, grown to the table's length. */
+	struct arc_geometry geometry;
+	struct arc_arena arena;
+	struct arc_survey survey;
+	bool running;
+	bool has_run;
+
+	struct arc_members members;
+	struct arc_zones zones;
+	struct arc_checksums checksums;
+	struct arc_log log;
+	struct arc_parity parity;
+	struct arc_writeback writeback;
+	struct arc_reader reader;
+	struct arc_keeper keeper;
+};
+
+/* status.c: the replies that only report. */
+void arc_print_stats(struct arc_array *array, struct arc_text *out);
+void arc_print_lost(struct arc_array *array, struct arc_text *out);
+void arc_print_places(struct arc_array *array, u64 logical_block, struct arc_text *out);
+
+#endif

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "commit.h"
+#include "encode.h"
+#include "rebuild.h"
+
+static bool successor_lacks(const struct arc_members *members, u32 member, u64 stripe)
+{
+	return arc_member_has_successor(members, member) &&
+	       stripe >= READ_ONCE(members->live.members[member].position);
+}
+
+/* Whether the disk that keeps the second copy of @member's checksums is being filled. */
+static bool peer_lacks(const struct arc_members *members, u32 member, u64 stripe)
+{
+	u32 peer = arc_peer_of(members, member);
+
+	return members->geometry->peer &&
+	       (arc_member_state(members, peer) == ARC_MEMBER_REBUILDING ||
+		successor_lacks(members, peer, stripe));
+}
+
+bool arc_band_needs_rebuild(const struct arc_parity *parity, u64 number)
+{
+	const struct arc_members *members = parity->members;
+	struct arc_band band = arc_band_at(&parity->bands, number);
+	const struct arc_group *group = &members->scheme->groups[band.group];
+	u32 i;
+
+	for (i = 0; i < group->nr_cells; i++) {
+		struct arc_place place = arc_place_cell(members->scheme, &members->live,
+							arc_group_cell(members->scheme, group, i),
+							band.stripe);
+
+		if ((place.writable && !place.readable) ||
+		    (place.copy != ARC_NO_MEMBER && !place.copied) ||
+		    successor_lacks(members, place.member, band.stripe) ||
+		    peer_lacks(members, place.member, band.stripe))
+			return true;
+	}
+	return false;
+}
+
+static bool is_target(const struct arc_column *column)
+{
+	return column->writable && !column->readable;
+}
+
+static void set_flag(struct arc_slice *slice, u32 column, u32 flag)
+{
+	struct arc_block *block = &slice->blocks[column * slice->count];
+	u32 i;
+
+	for (i = 0; i < slice->count; i++, block++)
+		if (!(block->flags & ARC_BLANK))
+			block->flags |= flag;
+}
+
+static void choose_blocks(const struct arc_members *members, struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->nr_columns; i++) {
+		struct arc_column *column = &slice->columns[i];
+
+		if (is_target(column) || successor_lacks(members, column->member, slice->stripe)) {
+			set_flag(slice, column->cell, ARC_NEEDED);
+		} else if (i == column->cell && column->readable &&
+			   peer_lacks(members, column->member, slice->stripe)) {
+			column->wants_slots = true;
+			set_flag(slice, i, ARC_SET_SLOT);
+		}
+	}
+}
+
+/* The member has the block already, and a write that the power cuts could only harm it. */
+static void divert_to_successor(const struct arc_codeword *codeword, u32 index,
+				struct arc_batch *batch)
+{
+	struct arc_members *members = codeword->sheet->members;
+	const struct arc_geometry *geometry = members->geometry;
+	const struct arc_column *column = &codeword->slice->columns[index];
+	struct arc_block *block = arc_block_of(codeword, index);
+	int successor = READ_ONCE(members->successor_of[column->member]);
+
+	block->flags &= ~ARC_WRITE;
+	if (!block->next || successor < 0)
+		return;
+	arc_segment_set(&block->segment, (void *)block->next, geometry->block_bytes,
+			arc_column_kind(codeword->slice, index));
+	arc_batch_add(batch, &members->disks[successor],
+		      arc_disk_block(geometry, column->member_block + codeword->index)
+		      << geometry->block_shift, &block->segment);
+}
+
+static void stage_column(struct arc_sheet *sheet, struct arc_slice *slice, u32 index,
+			 struct arc_batch *successors)
+{
+	struct arc_codeword codeword = { .sheet = sheet, .slice = slice };
+	const struct arc_column *column = &slice->columns[index];
+
+	if (!is_target(column) && !successor_lacks(sheet->members, column->member, slice->stripe))
+		return;
+	for (; codeword.index < slice->count; codeword.index++) {
+		const struct arc_block *source = arc_block_of(&codeword, column->cell);
+
+		if (!(source->flags & ARC_NEEDED) || !arc_block_known(source))
+			continue;
+		arc_stage(&codeword, index, source->value);
+		if (!is_target(column))
+			divert_to_successor(&codeword, index, successors);
+	}
+}
+
+/* The rebuild must go on: what cannot be decoded is lost, and the parity says so. */
+static void give_up_undecodable(const struct arc_codeword *codeword, struct arc_tally *tally)
+{
+	bool stuck = false;
+	u32 cell;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		const struct arc_block *block = arc_block_of(codeword, cell);
+
+		stuck |= block->flags & ARC_NEEDED && !arc_block_known(block);
+		tally->checked += !!block->value;
+	}
+	if (!stuck)
+		return;
+
+	for (cell = 0; cell < codeword->slice->group->nr_data; cell++)
+		if (!arc_block_known(arc_block_of(codeword, cell)))
+			arc_change_to_poison(codeword, cell);
+	arc_encode_afresh(codeword);
+	arc_stage_changes(codeword);
+}
+
+int arc_rebuild(struct arc_sheet *sheet, struct arc_tally *tally)
+{
+	struct arc_codeword codeword;
+	struct arc_batch successors;
+	struct arc_slice *slice;
+	u32 i;
+
+	arc_for_each_slice(slice, sheet)
+		choose_blocks(sheet->members, slice);
+	arc_fetch(sheet, arc_want_needed);
+	arc_for_each_codeword(codeword, sheet)
+		arc_solve(&codeword, ARC_SOLVE_WANTED);
+	arc_repair(sheet, ARC_REPAIR);
+	if (arc_members_halted(sheet->members))
+		return -EIO;
+
+	arc_batch_init(&successors, ARC_IO_WRITE);
+	arc_for_each_slice(slice, sheet)
+		for (i = 0; i < slice->nr_columns; i++)
+			stage_column(sheet, slice, i, &successors);
+	arc_batch_run(&successors);
+	arc_members_drop_failed(sheet->members, &successors);
+	arc_write_blocks(arc_whole_sheet(sheet), NULL);
+	arc_set_slots(arc_whole_sheet(sheet), arc_log_sequence(sheet->parity->log));
+
+	arc_for_each_codeword(codeword, sheet)
+		give_up_undecodable(&codeword, tally);
+	return arc_commit(sheet);
+}

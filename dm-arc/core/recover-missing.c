@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * No later record vouches for the last transactions, so one whose record was
+ * destroyed looks just like one that never committed. To skip it could lose a
+ * flushed write; to roll it forward is right either way. So the missing blocks
+ * are decoded from the new version, if it decodes. They are logged before
+ * anything goes home, or a second power cut would find the write hole open.
+ */
+#include "recover.h"
+#include "solve.h"
+
+struct found_block {
+	struct list_head link;
+	struct arc_logged entry;
+	struct arc_disk_io segment;
+};
+
+struct completion_plan {
+	DECLARE_BITMAP(members, ARC_MAX_MEMBERS);	/* that need a new record */
+	struct list_head found;
+	u32 nr_found;
+	struct arc_recorder recorder;
+};
+
+static void lay_out(struct arc_sheet *sheet, const struct completion_plan *plan,
+		    const struct arc_located *entries, u32 count)
+{
+	struct arc_codeword codeword = arc_first_codeword(sheet);
+	u32 i;
+
+	for (i = 0; i < count; i++) {
+		int cell = arc_seek_entry(&codeword, &entries[i]);
+
+		if (cell >= 0 && !test_bit(entries[i].entry->member, plan->members)) {
+			arc_block_of(&codeword, cell)->state = ARC_BLOCK_GOOD;
+			arc_block_of(&codeword, cell)->value = entries[i].entry->contents;
+		}
+	}
+
+	arc_for_each_codeword(codeword, sheet) {
+		for (i = 0; i < arc_nr_cells(&codeword); i++) {
+			struct arc_block *block = arc_block_of(&codeword, i);
+
+			if (block->state == ARC_BLOCK_UNREAD &&
+			    test_bit(codeword.slice->columns[i].member, plan->members)) {
+				block->state = ARC_BLOCK_ERASED;
+				block->flags |= ARC_NEEDED;
+			}
+		}
+	}
+}
+
+static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
+{
+	const struct arc_block *block = arc_block_of(codeword, cell);
+	const struct arc_slot *slot = arc_slot_of(codeword, cell);
+
+	if (!block->value)
+		return slot->state == ARC_SLOT_UNWRITTEN;
+	return codeword->sheet->parity->checksums->digest->bytes >= sizeof(u64) &&
+	       arc_block_matches(codeword, cell, block->value, slot);
+}
+
+static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
+		const struct arc_codeword *codeword, u32 cell)
+{
+	const struct arc_column *column = &codeword->slice->columns[cell];
+	const void *value = arc_block_of(codeword, cell)->value;
+	u32 block_bytes = codeword->sheet->members->geometry->block_bytes;
+	struct arc_arena *arena = &recovery->transaction.arena;
+	struct found_block *found = arc_arena_alloc(arena, 1, sizeof(*found));
+	void *contents = value ? arc_arena_block(arena, block_bytes) : NULL;
+
+	if (arena->failed)
+		return -ENOMEM;
+
+	found->entry.member = column->member;
+	found->entry.member_block = column->member_block + codeword->index;
+	found->entry.contents = value ? memcpy(contents, value, block_bytes) : NULL;
+	found->entry.segment = &found->segment;
+	arc_slot_compute(codeword->sheet->parity->checksums, column->member,
+			 found->entry.member_block, value, &found->entry.slot);
+	list_add_tail(&found->link, &plan->found);
+	plan->nr_found++;
+	return 0;
+}
+
+static int decode_sheet(struct arc_recovery *recovery, const struct arc_located *entries, u32 count,
+			void *context)
+{
+	struct completion_plan *plan = context;
+	struct arc_sheet *sheet = recovery->sheet;
+	struct arc_codeword codeword;
+	u32 cell;
+
+	lay_out(sheet, plan, entries, count);
+	arc_fetch(sheet, arc_want_needed);
+	arc_for_each_codeword(codeword, sheet) {
+		arc_solve(&codeword, ARC_SOLVE_WANTED);
+		for (cell = 0; cell < arc_nr_cells(&codeword); cell++) {
+			const struct arc_block *block = arc_block_of(&codeword, cell);
+
+			if (block->flags & ARC_NEEDED && !arc_block_known(block))
+				return -ENODATA;
+		}
+	}
+
+	/* These slots may be old, so they are loaded only now, when nothing can judge by them. */
+	arc_for_each_codeword(codeword, sheet)
+		for (cell = 0; cell < arc_nr_cells(&codeword); cell++)
+			if (arc_block_of(&codeword, cell)->flags & ARC_NEEDED)
+				codeword.slice->columns[cell].wants_slots = true;
+	arc_fetch_slots(sheet);
+
+	arc_for_each_codeword(codeword, sheet)
+		for (cell = 0; cell < arc_nr_cells(&codeword); cell++)
+			if (arc_block_of(&codeword, cell)->flags & ARC_NEEDED &&
+			    !is_unchanged(&codeword, cell) && keep(recovery, plan, &codeword, cell))
+				return -ENOMEM;
+	return 0;
+}
+
+static int draft_records(struct arc_recovery *recovery, struct completion_plan *plan)
+{
+	struct arc_log *log = recovery->sheet->parity->log;
+	const struct arc_geometry *geometry = log->members->geometry;
+	struct arc_recorder *recorder = &plan->recorder;
+	struct found_block *found;
+	u32 member;
+
+	arc_recorder_init(recorder, log, geometry, plan->nr_found, plan->nr_found,
+			  &recovery->transaction.arena);
+	if (recovery->transaction.arena.failed)
+		return -ENOMEM;
+	recorder->max_blocks = geometry->log_blocks;
+
+	list_for_each_entry(found, &plan->found, link) {
+		const struct arc_entry entry = {
+			.member_block = found->entry.member_block,
+			.contents = found->entry.contents,
+			.slot = &found->entry.slot,
+			.segment = &found->segment,
+		};
+
+		if (!arc_recorder_add(recorder, found->entry.member, &entry))
+			return -ENODATA;
+	}
+
+	for_each_set_bit(member, plan->members, log->members->nr_members) {
+		struct arc_log_space *space = &recorder->spaces[member];
+
+		arc_recorder_include(recorder, member);
+		space->position = recovery->index.members[member].end;
+		if (space->position + space->nr_blocks > log->tail[member] + geometry->log_blocks)
+			return -ENODATA;
+	}
+	return 0;
+}
+
+/* Makes the transaction what a second recovery would read. */
+static int replace_entries(struct arc_transaction *transaction, const struct completion_plan *plan)
+{
+	const struct found_block *found;
+	struct arc_logged *entries;
+	u32 count = 0, i;
+
+	entries = arc_arena_alloc(&transaction->arena, transaction->nr_entries + plan->nr_found,
+				  sizeof(*entries));
+	if (!entries)
+		return -ENOMEM;
+	for (i = 0; i < transaction->nr_entries; i++)
+		if (!test_bit(transaction->entries[i].member, plan->members))
+			entries[count++] = transaction->entries[i];
+	list_for_each_entry(found, &plan->found, link)
+		entries[count++] = found->entry;
+
+	transaction->entries = entries;
+	transaction->nr_entries = count;
+	bitmap_zero(transaction->holes, ARC_MAX_MEMBERS);
+	return 0;
+}
+
+static bool has_redo(const struct arc_transaction *transaction)
+{
+	u32 i;
+
+	for (i = 0; i < transaction->nr_entries; i++)
+		if (!transaction->entries[i].declares)
+			return true;
+	return false;
+}
+
+int arc_recover_missing(struct arc_recovery *recovery)
+{
+	struct arc_transaction *transaction = &recovery->transaction;
+	const struct arc_ticket ticket = { .sequence = transaction->sequence };
+	struct arc_members *members = recovery->sheet->members;
+	struct completion_plan plan = {};
+	u32 member;
+	int error;
+
+	if (!has_redo(transaction))
+		return -ENODATA;
+
+	INIT_LIST_HEAD(&plan.found);
+	bitmap_or(plan.members, transaction->holes, transaction->damaged, members->nr_members);
+	error = arc_replay_codewords(recovery, false, decode_sheet, &plan) ?:
+		draft_records(recovery, &plan);
+	if (error)
+		return error;
+
+	arc_recorder_write(&plan.recorder, &ticket, transaction->participants);
+	for_each_set_bit(member, plan.members, members->nr_members)
+		recovery->index.members[member].end += plan.recorder.spaces[member].nr_blocks;
+	return arc_members_settle(members) ?: replace_entries(transaction, &plan);
+}

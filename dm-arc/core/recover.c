@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Transactions are replayed in order. What happens to one depends on what later
+ * records say of it, and on whether every participant that works shows its record:
+ *
+ *                    all records there      some missing or damaged
+ *   known committed  write redo entries     write those there are; the rest of
+ *                                           their codewords is erased, and healed last
+ *   not known        write redo entries     decode and log the rest, then the same;
+ *                                           if that fails it never committed: skip it
+ *
+ * Declared entries that are known to be settled only set their checksums. The
+ * others are verified against the disks.
+ */
+#include "lost.h"
+#include "recover.h"
+#include "verify.h"
+
+static bool locate(const struct arc_parity *parity, const struct arc_logged *entry,
+		   struct arc_located *located)
+{
+	const struct arc_members *members = parity->members;
+	u32 row;
+
+	located->entry = entry;
+	located->stripe = div_u64_rem(div_u64_rem(entry->member_block, parity->bands.chunk_blocks,
+						  &located->offset),
+				      members->scheme->nr_rows, &row);
+	located->cell = arc_cell_at(members->scheme, &members->live, entry->member, row);
+	if (!located->cell)
+		return false;
+	located->band = arc_band_of(&parity->bands, located->stripe, located->cell->group,
+				    located->offset);
+	return true;
+}
+
+static int compare_located(const void *left, const void *right)
+{
+	const struct arc_located *a = left, *b = right;
+
+	if (a->band != b->band)
+		return a->band < b->band ? -1 : 1;
+	return a->offset < b->offset ? -1 : a->offset > b->offset;
+}
+
+/* Returns how many of the @count entries have found room. */
+static u32 add_slices(struct arc_sheet *sheet, const struct arc_located *entries, u32 count)
+{
+	u32 first, end;
+
+	for (first = 0; first < count; first = end) {
+		for (end = first + 1; end < count && entries[end].band == entries[first].band &&
+				      entries[end].offset <= entries[end - 1].offset + 1; end++)
+			;
+		if (!arc_sheet_add(sheet, entries[first].band,
+				   entries[first].offset % sheet->parity->bands.window,
+				   entries[end - 1].offset - entries[first].offset + 1, false))
+			break;
+	}
+	return first;
+}
+
+int arc_replay_codewords(struct arc_recovery *recovery, bool declared, arc_replay_fn fn,
+			 void *context)
+{
+	struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_sheet *sheet = recovery->sheet;
+	struct arc_located *entries;
+	u32 count = 0, done, i;
+	int error = 0;
+
+	entries = arc_arena_alloc(&transaction->arena, transaction->nr_entries, sizeof(*entries));
+	if (!entries)
+		return -ENOMEM;
+	for (i = 0; i < transaction->nr_entries; i++)
+		if (transaction->entries[i].declares == declared)
+			count += locate(sheet->parity, &transaction->entries[i], &entries[count]);
+	sort(entries, count, sizeof(*entries), compare_located, NULL);
+
+	for (i = 0; i < count && !error; i += done) {
+		arc_sheet_begin(sheet);
+		done = add_slices(sheet, entries + i, count - i);
+		error = fn(recovery, entries + i, done, context);
+		arc_sheet_end(sheet);
+	}
+	return error;
+}
+
+int arc_seek_entry(struct arc_codeword *codeword, const struct arc_located *located)
+{
+	while (codeword->slice->band != located->band ||
+	       codeword->slice->offset + codeword->slice->count <= located->offset)
+		codeword->slice++;
+	codeword->index = located->offset - codeword->slice->offset;
+	return codeword->slice->columns[located->cell->index].member == located->entry->member ?
+	       located->cell->index : -1;
+}
+
+/* Only a log that this code did not write can name a zone that is not in use. */
+static int open_zones(struct arc_recovery *recovery)
+{
+	struct arc_checksums *checksums = recovery->sheet->parity->checksums;
+	const struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_zones *zones = checksums->zones;
+	bool any = false;
+	int error = 0;
+	u32 i;
+
+	mutex_lock(&zones->mutex);
+	for (i = 0; i < transaction->nr_entries; i++) {
+		if (!arc_zone_used(zones, transaction->entries[i].member_block)) {
+			arc_zone_mark(zones, zones->wanted, transaction->entries[i].member_block);
+			any = true;
+		}
+	}
+	if (any)
+		error = arc_checksums_open_zones(checksums);
+	mutex_unlock(&zones->mutex);
+	return error;
+}
+
+static void mark_bad(struct arc_recovery *recovery, u32 member, u64 member_block)
+{
+	static const struct arc_slot bad = { .state = ARC_SLOT_BAD };
+	struct arc_checksums *checksums = recovery->sheet->parity->checksums;
+
+	if (!arc_zone_used(checksums->zones, member_block))
+		return;
+	arc_slots_set(checksums, member, member_block, 1, &bad, recovery->transaction.sequence);
+	arc_zone_mark(checksums->zones, checksums->zones->suspect, member_block);
+}
+
+/* The entry's codeword has changed, perhaps also on members that show no record of it. */
+static void note_codeword(struct arc_recovery *recovery, const struct arc_located *located)
+{
+	struct arc_parity *parity = recovery->sheet->parity;
+	const struct arc_scheme *scheme = parity->members->scheme;
+	const struct arc_group *group = &scheme->groups[located->cell->group];
+	struct arc_zones *zones = parity->checksums->zones;
+	u32 i;
+
+	for (i = 0; i < group->nr_cells; i++) {
+		const struct arc_cell *cell = arc_group_cell(scheme, group, i);
+		u64 member_block = arc_member_block(&parity->bands, located->stripe, cell,
+						    located->offset);
+		u32 member = arc_place_cell(scheme, &parity->members->live, cell,
+					    located->stripe).member;
+
+		arc_zone_mark(zones, zones->recent[parity->log->era], member_block);
+		if (test_bit(member, recovery->transaction.holes))
+			mark_bad(recovery, member, member_block);
+	}
+}
+
+static void update_lost(struct arc_parity *parity, const struct arc_located *located)
+{
+	const struct arc_cell *cell = located->cell;
+	u64 logical_block;
+
+	if (cell->index >= parity->members->scheme->groups[cell->group].nr_data)
+		return;
+	logical_block = arc_logical_block(&parity->bands, located->stripe, cell, located->offset);
+	if (arc_is_poison(parity->members, logical_block, located->entry->contents))
+		arc_lost_add(parity->members, logical_block);
+	else
+		arc_lost_remove(parity->members, logical_block);
+}
+
+static void set_slot(struct arc_recovery *recovery, const struct arc_located *located)
+{
+	struct arc_parity *parity = recovery->sheet->parity;
+	const struct arc_logged *entry = located->entry;
+
+	note_codeword(recovery, located);
+	if (entry->damaged) {
+		mark_bad(recovery, entry->member, entry->member_block);
+		return;
+	}
+	arc_slots_set(parity->checksums, entry->member, entry->member_block, 1, &entry->slot,
+		      recovery->transaction.sequence);
+	update_lost(parity, located);
+}
+
+static void apply(struct arc_recovery *recovery, bool declared)
+{
+	const struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_parity *parity = recovery->sheet->parity;
+	const struct arc_geometry *geometry = parity->members->geometry;
+	const struct arc_logged *entry, *end = transaction->entries + transaction->nr_entries;
+	struct arc_located located;
+	struct arc_batch batch;
+
+	arc_batch_init(&batch, ARC_IO_WRITE);
+	for (entry = transaction->entries; entry < end; entry++) {
+		if (entry->declares != declared || !locate(parity, entry, &located))
+			continue;
+		arc_slots_prefetch(parity->checksums, entry->member, entry->member_block, 1);
+		if (!entry->contents)
+			continue;
+		arc_segment_set(entry->segment, entry->contents, geometry->block_bytes,
+				located.cell - parity->members->scheme->cells <
+				parity->members->scheme->nr_data ? ARC_KIND_DATA : ARC_KIND_PARITY);
+		arc_member_add(parity->members, &batch, entry->member,
+			       arc_disk_block(geometry, entry->member_block), entry->segment);
+	}
+	arc_members_write(parity->members, &batch);
+
+	for (entry = transaction->entries; entry < end; entry++) {
+		if (entry->declares == declared && locate(parity, entry, &located))
+			set_slot(recovery, &located);
+		cond_resched();
+	}
+}
+
+/* Healing does not see the copies of a copy-back, so that begins again if it missed any. */
+static void check_copy_back(struct arc_recovery *recovery)
+{
+	struct arc_members *members = recovery->sheet->members;
+	u32 member = members->live.copy_back - 1;
+
+	if (!members->live.copy_back || (!test_bit(member, recovery->transaction.holes) &&
+					 !test_bit(member, recovery->transaction.damaged)))
+		return;
+	spin_lock(&members->lock);
+	members->live.members[member].position = 0;
+	spin_unlock(&members->lock);
+}
+
+static int replay(struct arc_recovery *recovery)
+{
+	struct arc_transaction *transaction = &recovery->transaction;
+	u32 nr_members = recovery->sheet->members->nr_members;
+	int error = open_zones(recovery);
+
+	if (error)
+		return error;
+	check_copy_back(recovery);
+
+	if (transaction->sequence <= recovery->index.settled)
+		apply(recovery, true);
+	else
+		error = arc_recover_declared(recovery);
+
+	if (!error && transaction->sequence > recovery->index.committed &&
+	    (!bitmap_empty(transaction->holes, nr_members) ||
+	     !bitmap_empty(transaction->damaged, nr_members)))
+		error = arc_recover_missing(recovery);
+	if (!error)
+		apply(recovery, false);
+	return error == -ENODATA ? 0 : error;
+}
+
+static int replay_all(struct arc_recovery *recovery)
+{
+	struct arc_log *log = recovery->sheet->parity->log;
+	int error;
+
+	do {
+		memset(&recovery->transaction, 0, sizeof(recovery->transaction));
+		error = arc_log_next(log, &recovery->index, &recovery->transaction) ?:
+			arc_members_settle(log->members) ?: replay(recovery);
+		arc_arena_free(&recovery->transaction.arena);
+	} while (!error);
+	return error == -ENODATA ? 0 : error;
+}
+
+static void heal(struct arc_sheet *sheet)
+{
+	struct arc_zones *zones = sheet->parity->checksums->zones;
+	u64 zone;
+
+	for_each_set_bit(zone, zones->suspect, arc_nr_zones(zones)) {
+		clear_bit(zone, zones->suspect);
+		if (!sheet->members->read_only)
+			arc_heal_zone(sheet, zone);
+	}
+}
+
+int arc_recover(struct arc_sheet *sheet)
+{
+	struct arc_recovery *recovery = arc_alloc(1, sizeof(*recovery));
+	struct arc_log *log = sheet->parity->log;
+	int error;
+
+	if (!recovery)
+		return -ENOMEM;
+	recovery->sheet = sheet;
+
+	/* If only the kernel crashed, what is about to be read may still be in the disks' caches. */
+	arc_members_flush(sheet->members, NULL, sheet->flushes);
+	error = arc_log_scan(log, &recovery->index) ?: replay_all(recovery);
+	if (!error) {
+		arc_log_replayed(log, recovery->index.highest);
+		heal(sheet);
+		error = arc_checkpoint(log);
+	}
+	arc_arena_free(&recovery->index.arena);
+	arc_free(recovery);
+	return error;
+}

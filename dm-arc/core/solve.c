@@ -1,0 +1,401 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A block with the right checksum can still be old, if its member lost the
+ * checksum's write too. So a decoded value is held against all the evidence
+ * there is: the erased block's own checksum, what the disk has in its place,
+ * and the equations that decoding leaves over. Where that contradicts it, the
+ * block stays erased, unless one suspect alone explains everything.
+ */
+#include "gf.h"
+#include "solve.h"
+
+static u32 block_bytes(const struct arc_codeword *codeword)
+{
+	return codeword->sheet->members->geometry->block_bytes;
+}
+
+const void *arc_combine(const struct arc_codeword *codeword, const u8 *row, u32 count, void *to)
+{
+	struct arc_sheet *sheet = codeword->sheet;
+	const u8 *coefficients = sheet->coefficients;
+	u32 nr_sources = 0, i;
+
+	for (i = 0; i < count; i++) {
+		if (row[i] && sheet->values[i]) {
+			sheet->coefficients[nr_sources] = row[i];
+			sheet->sources[nr_sources++] = sheet->values[i];
+		}
+	}
+	if (!nr_sources) {
+		memset(to, 0, block_bytes(codeword));
+		return NULL;
+	}
+	arc_gf_combine(&to, 1, sheet->sources, nr_sources, &coefficients, block_bytes(codeword),
+		       ARC_GF_SET);
+	return to;
+}
+
+bool arc_same_value(const struct arc_codeword *codeword, const void *a, const void *b)
+{
+	if (a && b)
+		return !memcmp(a, b, block_bytes(codeword));
+	return a == b || !memchr_inv(a ?: b, 0, block_bytes(codeword));
+}
+
+/* Returns how many blocks are still unread. */
+static u32 gather_values(const struct arc_codeword *codeword)
+{
+	u32 unread = 0, i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++) {
+		const struct arc_block *block = arc_block_of(codeword, i);
+
+		codeword->sheet->values[i] = block->state == ARC_BLOCK_GOOD ? block->value : NULL;
+		unread += block->state == ARC_BLOCK_UNREAD;
+	}
+	return unread;
+}
+
+static const void *evaluate(const struct arc_codeword *codeword, const u8 *row)
+{
+	return arc_combine(codeword, row, arc_nr_cells(codeword), codeword->sheet->spare_page);
+}
+
+static bool holds(const struct arc_codeword *codeword, const u8 *check)
+{
+	return arc_same_value(codeword, evaluate(codeword, check), NULL);
+}
+
+static bool checks_hold(const struct arc_codeword *codeword, const struct arc_decoding *decoding)
+{
+	u32 i;
+
+	for (i = 0; i < decoding->nr_checks; i++)
+		if (!holds(codeword, decoding->checks[i]))
+			return false;
+	return true;
+}
+
+/* Whether a wrong value in any cell of @recipe would have upset some check. */
+static bool is_checked(const struct arc_codeword *codeword, const struct arc_decoding *decoding,
+		       const u8 *recipe)
+{
+	u32 cell, i;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		bool covered = !recipe[cell];
+
+		for (i = 0; i < decoding->nr_checks && !covered; i++)
+			covered = decoding->checks[i][cell];
+		if (!covered)
+			return false;
+	}
+	return true;
+}
+
+static bool is_on_disk(const struct arc_codeword *codeword, u32 cell)
+{
+	const struct arc_block *block = arc_block_of(codeword, cell);
+
+	return block->flags & ARC_RAW &&
+	       arc_same_value(codeword, block->page, codeword->sheet->spare_page);
+}
+
+/* Whether the cell's checksum or its disk agrees with the value in the spare page. */
+static bool is_witnessed(const struct arc_codeword *codeword, u32 cell)
+{
+	return arc_block_matches(codeword, cell, codeword->sheet->spare_page,
+				 arc_slot_of(codeword, cell)) || is_on_disk(codeword, cell);
+}
+
+static bool has_checksum(const struct arc_codeword *codeword, u32 cell)
+{
+	return arc_slot_of(codeword, cell)->state == ARC_SLOT_WRITTEN;
+}
+
+/* Takes the value in the spare page for the cell, and works out what its repair needs. */
+static void accept(const struct arc_codeword *codeword, u32 cell)
+{
+	struct arc_block *block = arc_block_of(codeword, cell);
+	const void *value = codeword->sheet->spare_page;
+
+	if (!has_checksum(codeword, cell) && arc_same_value(codeword, value, NULL))
+		value = NULL;
+	if (block->flags & ARC_DAMAGED) {
+		block->flags |= ARC_SET_SLOT;
+		if (value && !is_on_disk(codeword, cell))
+			block->flags |= ARC_WRITE;
+	}
+	if (value)
+		value = memcpy(block->page, value, block_bytes(codeword));
+	block->value = value;
+	block->flags &= ~ARC_RAW;
+	block->state = ARC_BLOCK_SOLVED;
+}
+
+static bool inputs_are_read(const struct arc_codeword *codeword, const u8 *recipe)
+{
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		if (recipe[i] && arc_block_of(codeword, i)->state != ARC_BLOCK_GOOD)
+			return false;
+	return true;
+}
+
+/* Members are missing, and all else is as it should be. */
+static void solve_plainly(const struct arc_codeword *codeword, const struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding = arc_decoding_of(codeword, erased);
+	u32 cell;
+
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+		const u8 *recipe = decoding->recipes[cell];
+
+		if (!(block->flags & ARC_WANTED) || !recipe || !inputs_are_read(codeword, recipe))
+			continue;
+		block->value = arc_combine(codeword, recipe, arc_nr_cells(codeword), block->page);
+		if (arc_same_value(codeword, block->value, NULL))
+			block->value = NULL;
+		block->state = ARC_BLOCK_SOLVED;
+	}
+}
+
+enum verdict { REFUTED, UNTESTED, CONFIRMED };
+
+/* Tests the idea that the cells in @erased, and no others, are wrong. */
+static enum verdict judge(const struct arc_codeword *codeword, const struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding = arc_decoding_of(codeword, erased);
+	enum verdict verdict = UNTESTED;
+	u32 cell;
+
+	if (!checks_hold(codeword, decoding))
+		return REFUTED;
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+		const u8 *recipe = decoding->recipes[cell];
+
+		if (arc_block_of(codeword, cell)->state == ARC_BLOCK_GOOD) {
+			if (recipe && is_checked(codeword, decoding, recipe))
+				verdict = CONFIRMED;
+		} else if (recipe && has_checksum(codeword, cell)) {
+			evaluate(codeword, recipe);
+			if (!is_witnessed(codeword, cell))
+				return REFUTED;
+			verdict = CONFIRMED;
+		}
+	}
+	return verdict;
+}
+
+/* Adds the good cells on the member of cell @first to @erased, if it is the first of them. */
+static bool suspect_member(const struct arc_codeword *codeword, u32 first, struct arc_cells *erased)
+{
+	const struct arc_column *columns = codeword->slice->columns;
+	u32 cell;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		const struct arc_block *block = arc_block_of(codeword, cell);
+
+		if (columns[cell].member != columns[first].member ||
+		    block->state != ARC_BLOCK_GOOD || block->flags & ARC_BLANK)
+			continue;
+		if (cell < first)
+			return false;
+		__set_bit(cell, erased->bits);
+	}
+	return arc_block_of(codeword, first)->state == ARC_BLOCK_GOOD && test_bit(first, erased->bits);
+}
+
+static bool are_decodable(const struct arc_codeword *codeword, const struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding = arc_decoding_of(codeword, erased);
+	u32 cell;
+
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword))
+		if (arc_block_of(codeword, cell)->state == ARC_BLOCK_GOOD && !decoding->recipes[cell])
+			return false;
+	return true;
+}
+
+static void convict(const struct arc_codeword *codeword, const struct arc_cells *erased)
+{
+	u32 cell;
+
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+
+		if (block->state != ARC_BLOCK_GOOD)
+			continue;
+		block->state = ARC_BLOCK_ERASED;
+		block->flags |= ARC_DAMAGED | (block->value ? ARC_RAW : 0);
+		arc_slot_of(codeword, cell)->state = ARC_SLOT_BAD;
+	}
+	gather_values(codeword);
+}
+
+/* Looks for the one member whose lost writes explain the codeword, and erases its cells. */
+static bool find_lost_write(const struct arc_codeword *codeword, struct arc_cells *erased)
+{
+	struct arc_cells trial, guilty;
+	u32 nr_suspects = 0, cell;
+	bool confirmed = false;
+
+	for (cell = 0; cell < arc_nr_cells(codeword) && nr_suspects < 2; cell++) {
+		enum verdict verdict;
+
+		trial = *erased;
+		if (!suspect_member(codeword, cell, &trial))
+			continue;
+		verdict = judge(codeword, &trial);
+		if (verdict == REFUTED)
+			continue;
+		nr_suspects++;
+		confirmed = verdict == CONFIRMED && are_decodable(codeword, &trial);
+		guilty = trial;
+	}
+	if (nr_suspects != 1 || !confirmed)
+		return false;
+
+	*erased = guilty;
+	convict(codeword, erased);
+	return true;
+}
+
+static bool is_unverified(const struct arc_codeword *codeword, u32 cell)
+{
+	return arc_block_of(codeword, cell)->flags & ARC_RAW &&
+	       arc_slot_of(codeword, cell)->state == ARC_SLOT_UNKNOWN;
+}
+
+/* Zeros, or the same garbage on two disks, satisfy an equation too; verified data does not. */
+static bool has_verified_data(const struct arc_codeword *codeword, const u8 *check)
+{
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++) {
+		const struct arc_block *block = arc_block_of(codeword, i);
+
+		if (check[i] && block->state == ARC_BLOCK_GOOD && !(block->flags & ARC_DAMAGED) &&
+		    !arc_same_value(codeword, block->value, NULL))
+			return true;
+	}
+	return false;
+}
+
+/* Where too many checksums are lost to decode, parity may still vouch for the blocks. */
+static void clear_unverified(const struct arc_codeword *codeword, struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding;
+	struct arc_cells trial = *erased;
+	u32 cell, i;
+
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+		if (is_unverified(codeword, cell)) {
+			__clear_bit(cell, trial.bits);
+			codeword->sheet->values[cell] = arc_block_of(codeword, cell)->page;
+		}
+	}
+
+	decoding = arc_decoding_of(codeword, &trial);
+	for (i = 0; i < decoding->nr_checks; i++) {
+		const u8 *check = decoding->checks[i];
+
+		if (!has_verified_data(codeword, check) || !holds(codeword, check))
+			continue;
+		for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+			struct arc_block *block = arc_block_of(codeword, cell);
+
+			if (!check[cell])
+				continue;
+			block->state = ARC_BLOCK_GOOD;
+			block->value = block->page;
+			block->flags |= ARC_SET_SLOT;
+			__clear_bit(cell, erased->bits);
+		}
+	}
+	gather_values(codeword);
+}
+
+static bool solve_thoroughly(const struct arc_codeword *codeword, struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding;
+	bool consistent, checked;
+	u32 cell;
+
+	if (!arc_decoding_of(codeword, erased)->complete)
+		clear_unverified(codeword, erased);
+	consistent = judge(codeword, erased) != REFUTED || find_lost_write(codeword, erased);
+
+	decoding = arc_decoding_of(codeword, erased);
+	checked = consistent || checks_hold(codeword, decoding);
+	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword)) {
+		const u8 *recipe = decoding->recipes[cell];
+
+		if (!recipe)
+			continue;
+		evaluate(codeword, recipe);
+		if (consistent || is_witnessed(codeword, cell) ||
+		    (checked && is_checked(codeword, decoding, recipe)))
+			accept(codeword, cell);
+	}
+	return checked;
+}
+
+static bool has_one_input(const struct arc_codeword *codeword, const u8 *recipe)
+{
+	u32 inputs = 0, i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		inputs += !!recipe[i];
+	return inputs == 1;
+}
+
+/*
+ * After a power cut with no log, any mix of old and new blocks and checksums may
+ * be on the disks. A decoded block is believed only if something vouches for it,
+ * or if it is a mere copy of one block. Failing that, a block that merely
+ * disagrees with its checksum is taken for a write that was under way.
+ */
+static void solve_unsynced(const struct arc_codeword *codeword, const struct arc_cells *erased)
+{
+	const struct arc_decoding *decoding = arc_decoding_of(codeword, erased);
+	bool checked = checks_hold(codeword, decoding);
+	u32 cell;
+
+	for_each_set_bit(cell, erased->bits, codeword->slice->group->nr_data) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+		const u8 *recipe = decoding->recipes[cell];
+
+		if (recipe && (!evaluate(codeword, recipe) || has_one_input(codeword, recipe) ||
+			       is_witnessed(codeword, cell) ||
+			       (checked && is_checked(codeword, decoding, recipe)))) {
+			accept(codeword, cell);
+		} else if (block->flags & ARC_RAW && has_checksum(codeword, cell)) {
+			block->value = block->page;
+			block->state = ARC_BLOCK_SOLVED;
+		}
+	}
+}
+
+bool arc_solve(const struct arc_codeword *codeword, enum arc_solve_mode mode)
+{
+	struct arc_cells erased;
+	bool any = arc_find_erased(codeword, &erased);
+	bool whole;
+
+	if (!any && mode == ARC_SOLVE_WANTED)
+		return true;
+
+	whole = !gather_values(codeword);
+	if (codeword->slice->unsynced) {
+		if (any && whole)
+			solve_unsynced(codeword, &erased);
+	} else if (whole && (mode == ARC_SOLVE_CHECK || arc_codeword_flags(codeword) & ARC_DAMAGED)) {
+		return solve_thoroughly(codeword, &erased);
+	} else {
+		solve_plainly(codeword, &erased);
+	}
+	return true;
+}

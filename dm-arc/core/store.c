@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "store.h"
+
+void arc_stage(const struct arc_codeword *codeword, u32 index, const void *next)
+{
+	const struct arc_column *column = &codeword->slice->columns[index];
+	struct arc_block *block = arc_block_of(codeword, index);
+
+	block->next = next;
+	block->flags &= ~ARC_WRITE;
+	block->flags |= ARC_SET_SLOT | (next ? ARC_WRITE : 0);
+	arc_slot_compute(codeword->sheet->parity->checksums, column->member,
+			 column->member_block + codeword->index, next,
+			 &codeword->slice->next_slots[arc_index_of(codeword, index)]);
+}
+
+static void add_writes(struct arc_sheet *sheet, struct arc_slice *slice, u32 index,
+		       struct arc_batch *batch, unsigned long *written)
+{
+	const struct arc_geometry *geometry = sheet->members->geometry;
+	const struct arc_column *column = &slice->columns[index];
+	struct arc_block *block = &slice->blocks[index * slice->count];
+	u32 i;
+
+	for (i = 0; i < slice->count; i++, block++) {
+		if (!(block->flags & ARC_WRITE))
+			continue;
+		block->flags &= ~ARC_WRITE;
+		arc_segment_set(&block->segment, (void *)block->next, geometry->block_bytes,
+				arc_column_kind(slice, index));
+		arc_member_add(sheet->members, batch, column->member,
+			       arc_disk_block(geometry, column->member_block + i), &block->segment);
+		if (written)
+			__set_bit(column->member, written);
+	}
+}
+
+void arc_write_blocks(struct arc_portion portion, unsigned long *written)
+{
+	struct arc_slice *slice;
+	struct arc_batch batch;
+	u32 i;
+
+	arc_batch_init(&batch, ARC_IO_WRITE);
+	for (slice = portion.first; slice < portion.end; slice++)
+		for (i = 0; i < slice->nr_columns; i++)
+			add_writes(portion.sheet, slice, i, &batch, written);
+	arc_members_write(portion.sheet->members, &batch);
+}
+
+static void set_column_slots(struct arc_sheet *sheet, struct arc_slice *slice, u32 index,
+			     u64 version)
+{
+	const struct arc_column *column = &slice->columns[index];
+	struct arc_block *blocks = &slice->blocks[index * slice->count];
+	u32 first, end;
+
+	for (first = 0; first < slice->count; first = end + 1) {
+		for (end = first; end < slice->count && blocks[end].flags & ARC_SET_SLOT; end++)
+			blocks[end].flags &= ~ARC_SET_SLOT;
+		if (end > first && arc_member_writable(sheet->members, column->member))
+			arc_slots_set(sheet->parity->checksums, column->member,
+				      column->member_block + first, end - first,
+				      &slice->next_slots[index * slice->count + first], version);
+	}
+}
+
+void arc_set_slots(struct arc_portion portion, u64 version)
+{
+	struct arc_slice *slice;
+	u32 i;
+
+	for (slice = portion.first; slice < portion.end; slice++)
+		for (i = 0; i < slice->nr_columns; i++)
+			set_column_slots(portion.sheet, slice, i, version);
+}
+
+/* A block that was right all along, and only lost its checksum, is no fault of its own. */
+static bool is_at_fault(const struct arc_codeword *codeword, u32 cell)
+{
+	const struct arc_block *block = arc_block_of(codeword, cell);
+
+	return block->flags & ARC_DAMAGED &&
+	       (block->flags & ARC_WRITE || arc_slot_of(codeword, cell)->state == ARC_SLOT_WRITTEN);
+}
+
+static void count_error(const struct arc_codeword *codeword, u32 cell)
+{
+	arc_member_count(codeword->sheet->members, codeword->slice->columns[cell].member,
+			 arc_block_of(codeword, cell)->flags & ARC_UNREADABLE ?
+			 ARC_READ_ERRORS : ARC_CHECKSUM_ERRORS);
+}
+
+/* Returns true if there is anything to store. */
+static bool stage_repair(const struct arc_codeword *codeword, u32 cell)
+{
+	struct arc_block *block = arc_block_of(codeword, cell);
+	const struct arc_slot *slot = arc_slot_of(codeword, cell);
+	u32 flags = block->flags;
+
+	if (!(flags & ARC_SET_SLOT))
+		return false;
+	block->flags &= ~(ARC_WRITE | ARC_SET_SLOT);
+	if (flags & ARC_CHANGED)
+		return false;
+
+	if (flags & ARC_DAMAGED && arc_block_known(block)) {
+		arc_stage(codeword, cell, block->value);
+		block->flags &= flags | ~ARC_WRITE;
+	} else if (slot->state != ARC_SLOT_UNKNOWN) {
+		/* Its two copies disagree, and this is the newer. */
+		codeword->slice->next_slots[arc_index_of(codeword, cell)] = *slot;
+		block->flags |= ARC_SET_SLOT;
+	}
+	return true;
+}
+
+/* Leaves ARC_DAMAGED on the blocks that count as repaired, if their writes go through. */
+static bool stage_repairs(const struct arc_codeword *codeword, enum arc_repair_mode mode)
+{
+	bool any = false;
+	u32 cell;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+		bool at_fault;
+
+		if (!(block->flags & (ARC_DAMAGED | ARC_SET_SLOT)))
+			continue;
+		/* Before a resync, a block may disagree with its checksum for a good reason. */
+		at_fault = is_at_fault(codeword, cell) && !codeword->slice->unsynced;
+		if (at_fault)
+			count_error(codeword, cell);
+
+		if (mode == ARC_REPAIR && !codeword->slice->unsynced)
+			any |= stage_repair(codeword, cell);
+		else
+			block->flags &= ~(ARC_WRITE | ARC_SET_SLOT);
+		if (!at_fault || !arc_block_known(block))
+			block->flags &= ~ARC_DAMAGED;
+		any |= block->flags & ARC_DAMAGED;
+	}
+	return any;
+}
+
+static u32 count_repairs(const struct arc_codeword *codeword, enum arc_repair_mode mode)
+{
+	struct arc_members *members = codeword->sheet->members;
+	u32 count = 0, cell;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+		u32 member = codeword->slice->columns[cell].member;
+
+		if (!(block->flags & ARC_DAMAGED))
+			continue;
+		block->flags &= ~ARC_DAMAGED;
+		if (!arc_member_writable(members, member) || arc_members_halted(members))
+			continue;
+		if (mode == ARC_REPAIR)
+			arc_member_count(members, member, ARC_REPAIRED);
+		count++;
+	}
+	return count;
+}
+
+u32 arc_repair(struct arc_sheet *sheet, enum arc_repair_mode mode)
+{
+	struct arc_codeword codeword;
+	bool any = false;
+	u32 count = 0;
+
+	if (sheet->members->read_only)
+		mode = ARC_COUNT_ONLY;
+	arc_for_each_codeword(codeword, sheet)
+		any |= stage_repairs(&codeword, mode);
+	if (!any)
+		return 0;
+
+	arc_write_blocks(arc_whole_sheet(sheet), NULL);
+	arc_set_slots(arc_whole_sheet(sheet), arc_log_sequence(sheet->parity->log));
+	arc_for_each_codeword(codeword, sheet)
+		count += count_repairs(&codeword, mode);
+	return count;
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "commit.h"
+#include "encode.h"
+#include "lost.h"
+#include "verify.h"
+
+static bool is_degraded(const struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->group->nr_cells; i++)
+		if (!slice->columns[i].readable)
+			return true;
+	return false;
+}
+
+static u32 count_unknown_data(const struct arc_codeword *codeword)
+{
+	u32 count = 0, cell;
+
+	for (cell = 0; cell < codeword->slice->group->nr_data; cell++)
+		count += !arc_block_known(arc_block_of(codeword, cell));
+	return count;
+}
+
+/* Keeps the data as it was found, and brings checksums and parity into line with it. */
+static void resync(const struct arc_codeword *codeword, struct arc_tally *tally)
+{
+	const struct arc_slice *slice = codeword->slice;
+	u32 cell;
+
+	for (cell = 0; cell < slice->group->nr_data; cell++) {
+		const struct arc_block *block = arc_block_of(codeword, cell);
+
+		if (!arc_block_known(block))
+			arc_change_to_poison(codeword, cell);
+		else if (block->state == ARC_BLOCK_SOLVED && slice->columns[cell].readable)
+			arc_change(codeword, cell, block->value);
+	}
+	arc_encode_afresh(codeword);
+	arc_stage_changes(codeword);
+
+	for (cell = 0; cell < slice->group->nr_cells; cell++)
+		tally->repaired += slice->columns[cell].readable &&
+				   arc_block_of(codeword, cell)->flags & ARC_CHANGED;
+}
+
+static void count_blocks(const struct arc_codeword *codeword, struct arc_tally *tally)
+{
+	struct arc_members *members = codeword->sheet->members;
+	u32 cell;
+
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
+		const struct arc_block *block = arc_block_of(codeword, cell);
+		u64 logical_block;
+
+		tally->checked += block->value || !arc_block_known(block);
+		if (cell >= codeword->slice->group->nr_data)
+			continue;
+
+		logical_block = arc_logical_of(codeword, cell);
+		if (arc_block_known(block) && !arc_is_poison(members, logical_block, block->value)) {
+			arc_lost_remove(members, logical_block);
+			continue;
+		}
+		tally->lost++;
+		if (arc_block_known(block) || !codeword->slice->unsynced)
+			arc_lost_count(members, logical_block);
+	}
+}
+
+/* What a returning member still has may vouch for a block that is decoded in its place. */
+static void want_witnesses(struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->group->nr_cells; i++)
+		slice->columns[i].wants_slots = slice->columns[i].writable;
+}
+
+int arc_verify(struct arc_sheet *sheet, enum arc_verify_goal goal, struct arc_tally *tally)
+{
+	struct arc_codeword codeword;
+	struct arc_slice *slice;
+
+	arc_for_each_slice(slice, sheet)
+		if (slice->unsynced)
+			want_witnesses(slice);
+	arc_fetch(sheet, arc_want_all);
+	arc_for_each_codeword(codeword, sheet)
+		tally->mismatches += !arc_solve(&codeword, ARC_SOLVE_CHECK);
+	tally->repaired += arc_repair(sheet, goal == ARC_GOAL_CHECK ? ARC_COUNT_ONLY : ARC_REPAIR);
+	if (arc_members_halted(sheet->members))
+		return -EIO;
+
+	arc_for_each_codeword(codeword, sheet) {
+		count_blocks(&codeword, tally);
+		if (!codeword.slice->unsynced || goal == ARC_GOAL_CHECK)
+			continue;
+		if (goal == ARC_GOAL_REPAIR && count_unknown_data(&codeword) &&
+		    is_degraded(codeword.slice))
+			tally->unvouched++;
+		else
+			resync(&codeword, tally);
+	}
+	return goal == ARC_GOAL_CHECK ? 0 : arc_commit(sheet);
+}
+
+int arc_resync_early(struct arc_sheet *sheet, u64 band)
+{
+	struct arc_parity *parity = sheet->parity;
+	u64 run = band >> parity->synced_shift;
+	u64 end = min((run + 1) << parity->synced_shift,
+		      parity->members->geometry->nr_stripes * parity->bands.per_stripe);
+	struct arc_tally tally = {};
+	int error = 0;
+
+	if (!arc_band_unsynced(parity, band))
+		return 0;
+
+	for (band = run << parity->synced_shift; band < end && !error;) {
+		arc_sheet_begin(sheet);
+		band = arc_sheet_add_bands(sheet, band, end, arc_band_unsynced);
+		error = arc_verify(sheet, ARC_GOAL_FORCE, &tally);
+		arc_sheet_end(sheet);
+	}
+	if (!error)
+		set_bit(run, parity->synced);
+	return error;
+}
+
+static void heal(struct arc_sheet *sheet)
+{
+	struct arc_codeword codeword;
+	struct arc_slice *slice;
+	u32 i;
+
+	arc_for_each_slice(slice, sheet)
+		for (i = 0; i < slice->group->nr_cells; i++)
+			slice->columns[i].wants_slots = slice->columns[i].readable;
+	arc_fetch_slots(sheet);
+
+	arc_for_each_codeword(codeword, sheet) {
+		for (i = 0; i < arc_nr_cells(&codeword); i++) {
+			u32 state = arc_slot_of(&codeword, i)->state;
+
+			if (codeword.slice->columns[i].readable &&
+			    (state == ARC_SLOT_UNKNOWN || state == ARC_SLOT_BAD))
+				arc_block_of(&codeword, i)->flags |= ARC_NEEDED;
+		}
+	}
+	arc_fetch(sheet, arc_want_needed);
+	arc_for_each_codeword(codeword, sheet)
+		arc_solve(&codeword, ARC_SOLVE_WANTED);
+	arc_repair(sheet, ARC_REPAIR);
+}
+
+void arc_heal_zone(struct arc_sheet *sheet, u64 zone)
+{
+	u64 band, end;
+
+	arc_bands_of_zone(&sheet->parity->bands, sheet->members->geometry, zone, &band, &end);
+	while (band < end && !arc_members_halted(sheet->members)) {
+		arc_sheet_begin(sheet);
+		band = arc_sheet_add_bands(sheet, band, end, NULL);
+		heal(sheet);
+		arc_sheet_end(sheet);
+	}
+}

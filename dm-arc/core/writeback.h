@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Emptying the buffer. Each worker takes the oldest bands, as many as its sheet
+ * holds, and writes them as one transaction. While all are busy, more pile up
+ * for the next, so one log write serves as many flushes as were waiting.
+ */
+#ifndef ARC_WRITEBACK_H
+#define ARC_WRITEBACK_H
+
+#include "buffer.h"
+
+struct arc_writeback {
+	struct arc_buffer buffer;
+	struct workqueue_struct *queue;
+	struct arc_writer *writers;
+	u32 nr_writers;
+	struct delayed_work timer;
+	struct work_struct sync_work;
+	wait_queue_head_t drained;
+
+	/* Under the buffer's lock. */
+	struct list_head idle;
+	u32 nr_busy;
+	bool starting;		/* a worker is queued, and has not yet taken its bands */
+	bool timer_armed;
+	u64 due;		/* tickets up to this one are to go now */
+	u64 aging;		/* and up to this one when the timer next fires */
+	struct list_head flushes;
+	struct list_head syncing;	/* with no log: written, and waiting for the members */
+};
+
+/* Failure shows in @arena. */
+void arc_writeback_init(struct arc_writeback *writeback, struct arc_parity *parity,
+			const struct arc_geometry *geometry, u32 buffer_blocks,
+			struct arc_arena *arena);
+/* Safe on a zeroed one. */
+void arc_writeback_exit(struct arc_writeback *writeback);
+
+/* Ends @request once every write that has been buffered so far is durable. */
+void arc_writeback_flush(struct arc_writeback *writeback, struct arc_request *request);
+/* Writes everything back, and waits for the workers to rest. No write may come meanwhile. */
+void arc_writeback_drain(struct arc_writeback *writeback);
+
+#endif
