@@ -8,13 +8,14 @@ static char *about_member(const struct running *array, u32 member)
 {
 	const struct device *device = array->line.devices[member];
 	const char *path = device ? device->path : "DEVICE";
+	bool spared = test_bit(member, array->status.spared);
 	const char *name = array->name;
 
 	return text_of("Member %u %s%s.\n"
 		       "    To put in a new disk:  arcadm replace %s %u NEW-DEVICE\n"
 		       "    If the old one %s arcadm add %s %s",
 		       member, device ? "has failed, or has missed writes" : "is missing",
-		       test_bit(member, array->status.spared) ? "; a distributed spare stands in" : "",
+		       spared ? "; a distributed spare stands in" : "",
 		       name, member, device ? "is good:" : "is back:", name, path);
 }
 
@@ -30,7 +31,8 @@ static bool is_at_risk(const struct running *array)
 		struct arc_member_set set = {};
 
 		for (u32 i = 0; i < scheme->nr_members; i++)
-			if (i == next || (status->members[i] != 'A' && !test_bit(i, status->spared)))
+			if (i == next ||
+			    (status->members[i] != 'A' && !test_bit(i, status->spared)))
 				set.members[set.count++] = i;
 		at_risk = !arc_judge_survives(judge, &set);
 	}

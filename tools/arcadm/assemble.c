@@ -37,7 +37,8 @@ static enum outcome drop_clones(struct heap *array)
 		for (u32 j = i + 1; j < array->count && array->devices[i]; j++) {
 			struct device **kept = &array->devices[i], **copy = &array->devices[j];
 
-			if (!*copy || (*kept)->super->label.device_id != (*copy)->super->label.device_id)
+			if (!*copy ||
+			    (*kept)->super->label.device_id != (*copy)->super->label.device_id)
 				continue;
 			if ((*kept)->super->generation == (*copy)->super->generation)
 				return failed("%s and %s are copies of one member; assemble with just one of them",
@@ -110,8 +111,8 @@ static enum outcome check_presence(const struct line *line, const struct arc_sup
 static char *read_scheme(const struct line *line, const struct arc_super *super)
 {
 	for (u32 i = 0; i < super->nr_members; i++) {
-		char *text = line->devices[i] ? arc_super_read_scheme(line->devices[i]->dev, super) :
-						NULL;
+		const struct device *device = line->devices[i];
+		char *text = device ? arc_super_read_scheme(device->dev, super) : NULL;
 
 		if (!IS_ERR_OR_NULL(text))
 			return text;

@@ -54,7 +54,7 @@ static void print_for_people(const struct findings *findings)
 		       findings->member, super->nr_members - 1, name);
 	printf("  uuid        %s\n", UUID_TEXT(super));
 	printf("  level       %s\n", findings->scheme ?
-	       LEVEL_TEXT(findings->scheme, super->geometry.peer) : "unknown: the scheme is damaged");
+	       LEVEL_TEXT(findings->scheme, super->geometry.peer) : "(damaged scheme)");
 	printf("  size        %s\n", SECTORS_TEXT(super->sectors));
 	printf("  chunk       %s\n", SIZE_TEXT(stored_chunk_bytes(super)));
 	printf("  block       %s\n", SIZE_TEXT(super->geometry.block_bytes));

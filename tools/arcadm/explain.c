@@ -79,7 +79,8 @@ static void print_equations(const struct arc_scheme *scheme)
 			int length = strcspn(next + 1, "+/");
 
 			if (bytes < SHOWN_EQUATION_BYTES)
-				bytes += printf(" %s%.*s", *next == '+' ? "+ " : "", length, next + 1);
+				bytes += printf(" %s%.*s", *next == '+' ? "+ " : "", length,
+						next + 1);
 			else
 				cut = true;
 			next += length + 1;

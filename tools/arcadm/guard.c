@@ -117,7 +117,8 @@ enum outcome wipe_device(const struct device *device)
 
 	if (fd < 0)
 		return failed("cannot open %s to write: %s", device->path, strerror(errno));
-	if (!wipe_signatures(fd) || !wipe_ends(fd, arc_dev_sectors(device->dev) << ARC_SECTOR_SHIFT))
+	if (!wipe_signatures(fd) ||
+	    !wipe_ends(fd, arc_dev_sectors(device->dev) << ARC_SECTOR_SHIFT))
 		outcome = failed("cannot wipe %s: %s", device->path, strerror(errno));
 	/* Makes the kernel forget old partitions; a device that cannot have any refuses. */
 	ioctl(fd, BLKRRPART);

@@ -24,7 +24,8 @@ bool heap_take_array(struct heap *heap, struct heap *array)
 	for (u32 i = 0; i < heap->count; i++) {
 		struct device *device = heap->devices[i];
 
-		if (device && (!array->count || same_array(array->devices[0]->super, device->super))) {
+		if (device &&
+		    (!array->count || same_array(array->devices[0]->super, device->super))) {
 			heap_add(array, device);
 			heap->devices[i] = NULL;
 		}
@@ -96,7 +97,8 @@ static enum outcome assemble_by_name(const struct options *options)
 
 	outcome = mapper_check_name(name) ?: gather(&heap, options) ?: choose(&heap, &array, name);
 	if (!outcome && mapper_has(name))
-		return failed("/dev/mapper/%s exists already; stop it, or choose another name", name);
+		return failed("/dev/mapper/%s exists already; stop it, or choose another name",
+			      name);
 	for (u32 i = 0; !outcome && i < array.count; i++)
 		outcome = guard_block_device(array.devices[i]) ?: guard_unused(array.devices[i]);
 	return outcome ?: assemble(&array, name, options);

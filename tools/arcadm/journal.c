@@ -158,9 +158,9 @@ static u32 name_homes(struct journal *journal)
 {
 	bool has_tail = journal->features & (FEATURE_CSUM_V2 | FEATURE_CSUM_V3);
 	u32 end = journal->fs->blocksize - (has_tail ? sizeof(u32) : 0);
-	u32 count = 0, flags = 0;
+	u32 at = HEADER_BYTES, count = 0, flags = 0;
 
-	for (u32 at = HEADER_BYTES; !(flags & TAG_LAST) && at + tag_bytes(journal) <= end; count++) {
+	for (; !(flags & TAG_LAST) && at + tag_bytes(journal) <= end; count++) {
 		const u8 *tag = journal->block + at;
 		u64 high = journal->features & FEATURE_64BIT ? field(tag, HOME_HIGH) : 0;
 
@@ -266,7 +266,8 @@ static enum outcome visit_runs(const struct journal *journal)
 	u32 sectors = journal->fs->blocksize >> ARC_SECTOR_SHIFT;
 	blk64_t start, end = 0;
 
-	while (end <= last && !ext2fs_find_first_set_generic_bmap(journal->named, end, last, &start)) {
+	while (end <= last &&
+	       !ext2fs_find_first_set_generic_bmap(journal->named, end, last, &start)) {
 		if (ext2fs_find_first_zero_generic_bmap(journal->named, start, last, &end))
 			end = last + 1;
 		if (visitor->visit(visitor->context, start * sectors, (end - start) * sectors))

@@ -226,7 +226,7 @@ enum outcome mapper_reload(const char *name, const struct mapping *table,
 	const char *cause;
 
 	if (!load(name, table))
-		return failed("the kernel refused the new table, and %s runs as before: %s; " SEE_LOG,
+		return failed("the new table was refused, and %s runs as before: %s; " SEE_LOG,
 			      name, strerror(errno));
 	if (resume(name))
 		return DONE;

@@ -71,7 +71,8 @@ static enum outcome begin_change(struct change *change, const char *path)
 
 	change->super = *speaker->super;
 	device_word(change->device, change->word);
-	if (!device_read_super(change->device) && same_array(change->device->super, speaker->super)) {
+	if (!device_read_super(change->device) &&
+	    same_array(change->device->super, speaker->super)) {
 		struct device *pair[] = { (struct device *)speaker, change->device };
 
 		change->supersedes = elect_speaker(pair, ARRAY_SIZE(pair), &error) == speaker;
@@ -100,7 +101,8 @@ static enum outcome guard_contents(const struct change *change)
 	int member = member_index(&change->super, change->device);
 	const struct arc_super *super = change->device->super;
 
-	if (change->options->force || (change->supersedes && (member < 0 || member == change->member)))
+	if (change->options->force ||
+	    (change->supersedes && (member < 0 || member == change->member)))
 		return DONE;
 	if (!super || !same_array(super, &change->super))
 		return guard_empty(change->device);
@@ -136,8 +138,7 @@ static enum outcome copy_to_spare(struct change *change)
 {
 	char *message __autofree = text_of("replace %d %s", change->member, change->word);
 
-	return running_tell(&change->array, "move the member to the new device, which stays a spare",
-			    message);
+	return running_tell(&change->array, "move the member to the new spare", message);
 }
 
 static enum outcome rebuild_in_place(struct change *change, bool held)

@@ -62,7 +62,8 @@ static void compare_members(const struct monitor *monitor, const struct status *
 		char *detail __autofree = text_of("%u %s", i, line_path(&array->line, i));
 
 		if (array->status.members[i] != old->members[i])
-			announce(monitor, member_event(array->status.members[i]), array->name, detail);
+			announce(monitor, member_event(array->status.members[i]), array->name,
+				 detail);
 	}
 }
 

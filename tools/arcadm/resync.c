@@ -51,7 +51,8 @@ static enum outcome verify_by_journal(const struct running *array, const char *d
 		*doubt = "the file system is mounted, so its journal has been replayed";
 		return DONE;
 	}
-	if (verify_run(&verifier, 0, SUPERBLOCK_SECTORS) || journal_walk(path, data_mode, &visitor, doubt))
+	if (verify_run(&verifier, 0, SUPERBLOCK_SECTORS) ||
+	    journal_walk(path, data_mode, &visitor, doubt))
 		return FAILED;
 	printf("Verified %s that the journal names: %llu block%s repaired, %llu lost.\n",
 	       SECTORS_TEXT(verifier.sectors), verifier.repaired, plural(verifier.repaired),

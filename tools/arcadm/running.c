@@ -112,7 +112,8 @@ enum outcome running_open_to_change(struct running *array, const char *name)
 	if (array->loaded.read_only)
 		return failed("%s is read-only; stop it, and assemble it without --readonly", name);
 	if (array->loaded.suspended)
-		return failed("%s is suspended; run \"dmsetup resume %s\" first", name, array->name);
+		return failed("%s is suspended; run \"dmsetup resume %s\" first", name,
+			      array->name);
 	if (status_has_failed(&array->status))
 		return failed("%s has failed; bring its members back, stop it, and assemble it again",
 			      name);

@@ -5,7 +5,7 @@
 
 #include "translator.h"
 
-#define MAX_LRC_PARITY	16
+#define MAX_LRC_GLOBALS	16
 
 struct trial {
 	const struct arc_scheme *scheme;
@@ -42,8 +42,8 @@ bool arc_level_identify(const struct arc_scheme *scheme, char name[ARC_LEVEL_NAM
 	if (is_level(&trial, "raid50:%u", nr_sets) || is_level(&trial, "raid60:%u", nr_sets) ||
 	    is_level(&trial, "rs:%u", group->nr_parity))
 		return true;
-	for (u32 local = 1; local <= group->nr_parity && group->nr_parity <= MAX_LRC_PARITY; local++)
-		if (is_level(&trial, "lrc:%u:%u", local, group->nr_parity - local))
+	for (u32 globals = 0; globals < min_t(u32, group->nr_parity, MAX_LRC_GLOBALS); globals++)
+		if (is_level(&trial, "lrc:%u:%u", group->nr_parity - globals, globals))
 			return true;
 	return is_level(&trial, scheme->nr_spares ? "declustered:%u+%u:%u" : "declustered:%u+%u",
 			group->nr_data, group->nr_parity, scheme->nr_spares);

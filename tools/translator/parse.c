@@ -163,7 +163,8 @@ static int parse_row(struct parser *parser)
 		return 0;
 	if (width > draft->nr_members)
 		end = draft->cells[first + draft->nr_members].at;
-	return fail(parser, end, "layout row %u has %u cells, row 1 has %u; write - for an unused cell",
+	return fail(parser, end,
+		    "layout row %u has %u cells, row 1 has %u; write - for an unused cell",
 		    first / draft->nr_members + 1, width, draft->nr_members);
 }
 
@@ -367,7 +368,8 @@ static int parse_statement(struct parser *parser)
 		return 0;
 	}
 	if (isalpha(parser->next[0]) && isalpha(parser->next[1]))
-		return fail_here(parser, "cells, an equation, chunk, checksum, rotate, or # before a comment");
+		return fail_here(parser,
+				 "cells, an equation, chunk, checksum, rotate, or # for a comment");
 	if (memchr(parser->next, '=', length))
 		return parse_equation(parser);
 	return parse_row(parser);

@@ -137,7 +137,8 @@ struct arc_judge *arc_judge_create(const struct arc_scheme *scheme)
 	qsort_r(judge->shapes, scheme->nr_groups, sizeof(u32), compare_shapes, context);
 	judge->nr_shapes = 1;
 	for (u32 i = 1; i < scheme->nr_groups; i++)
-		if (compare_shapes(&judge->shapes[judge->nr_shapes - 1], &judge->shapes[i], context))
+		if (compare_shapes(judge->shapes + judge->nr_shapes - 1, judge->shapes + i,
+				   context))
 			judge->shapes[judge->nr_shapes++] = judge->shapes[i];
 	return judge;
 }
@@ -180,8 +181,9 @@ bool arc_judge_survives(struct arc_judge *judge, const struct arc_member_set *se
 /* How many sets fit into @budget, if each takes @nr_groups decodings. */
 static u64 set_limit(const struct arc_scheme *scheme, u32 nr_groups, u64 budget)
 {
-	u64 parity = scheme->max_group_parity;
-	u64 work = (CELL_WORK + parity * parity / 4) * scheme->max_group_cells;
+	u64 parity = scheme->max_group_parity, cells = scheme->max_group_cells;
+	u64 pivots = min(parity, cells - parity);
+	u64 work = CELL_WORK * cells + parity * parity * (8 * pivots + cells / 16);
 
 	return max_t(u64, MIN_SAMPLES, budget / work / nr_groups);
 }
