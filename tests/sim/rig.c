@@ -209,7 +209,7 @@ static int resume(struct rig *rig)
 	rig->running = true;
 	rig->lineup.rebuild = 0;
 	hazards_after_start(rig);
-	trace("started: %s", rig_status_line(rig));
+	rig_trace_status(rig, "started");
 	arc_host_forbid_alloc(true);
 	return 0;
 }

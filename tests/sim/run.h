@@ -57,6 +57,7 @@ enum sim_trace_level { TRACE_NONE, TRACE_OPERATIONS, TRACE_IO };
 
 extern enum sim_trace_level sim_trace_level;
 
+/* The arguments of trace() must not call the core, or tracing would change the run. */
 __printf(1, 2) void sim_print_trace(const char *format, ...);
 #define trace(...)	(sim_trace_level ? sim_print_trace(__VA_ARGS__) : (void)0)
 

@@ -29,6 +29,14 @@ const char *rig_status_line(struct rig *rig)
 	return status;
 }
 
+/* Reading the status takes locks, so it must happen with or without a trace. */
+void rig_trace_status(struct rig *rig, const char *when)
+{
+	const char *line = rig_status_line(rig);
+
+	trace("%s: %s", when, line);
+}
+
 const char *rig_status(struct rig *rig, const char *key)
 {
 	char *value = status + (find_value(rig_status_line(rig), key) - status);
@@ -107,7 +115,7 @@ void rig_settle(struct rig *rig)
 {
 	WARN_ON(rig->nr_clients);
 	rig_wait_idle(rig);
-	trace("settled: %s", rig_status_line(rig));
+	rig_trace_status(rig, "settled");
 	hazards_review(rig);
 }
 
@@ -116,7 +124,7 @@ void rig_scrub(struct rig *rig, const char *mode)
 	rig_wait_idle(rig);
 	rig_message(rig, "scrub %s", mode);
 	rig_wait_idle(rig);
-	trace("scrubbed: %s", rig_status_line(rig));
+	rig_trace_status(rig, "scrubbed");
 }
 
 void rig_expect_clean_scrub(struct rig *rig)

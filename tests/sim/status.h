@@ -8,6 +8,7 @@
 /* The text of these two lasts until the next call of either. */
 const char *rig_status_line(struct rig *rig);
 const char *rig_status(struct rig *rig, const char *key);
+void rig_trace_status(struct rig *rig, const char *when);
 u64 rig_status_number(struct rig *rig, const char *key);
 /* The members whose letter is one of @letters. */
 u32 rig_members_marked(struct rig *rig, const char *letters);

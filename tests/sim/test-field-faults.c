@@ -401,6 +401,7 @@ SIM_TEST(creating_over_an_array_or_other_data_is_refused, 1)
 {
 	struct rig *rig = full_array("raid5", 4);
 
+	rig_stop(rig);
 	rig->shape.matrices = level_matrices("raid10", 4);
 	expect_refusal(rig, "differs");
 	for_each_member(member, rig)

@@ -45,6 +45,7 @@ SIM_TEST(a_line_that_contradicts_the_superblocks_is_refused, 1)
 {
 	struct rig *rig = full_array("raid5", 3);
 
+	rig_stop(rig);
 	EXPECT_MISMATCH(rig, matrices, level_matrices("raid5:ra", 3), "matrix");
 	EXPECT_MISMATCH(rig, matrices, "D0,D1,P0/D3,P1,D2/P2,D4,D5 D0+2*D1/D2+D3/D4+D5", "matrix");
 	EXPECT_MISMATCH(rig, chunk_blocks, 8, "chunk");

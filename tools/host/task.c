@@ -110,10 +110,16 @@ static void give_way(void)
 	schedule();
 }
 
+/* Such a task draws no choices, so what it does leaves the rest of the run unchanged. */
+static bool is_alone(void)
+{
+	return !nr_runnable && arc_timer_next_ns() == ARC_FOREVER;
+}
+
 void arc_preempt_point(void)
 {
 	if (config.preempt_percent && !arc_current->atomic_depth && !arc_current->irqs_off &&
-	    arc_sched_choose(100) < config.preempt_percent)
+	    !is_alone() && arc_sched_choose(100) < config.preempt_percent)
 		give_way();
 }
 
@@ -129,6 +135,8 @@ void arc_might_sleep(const char *where)
 void arc_cond_resched(const char *where)
 {
 	arc_might_sleep(where);
+	if (is_alone())
+		return;
 	/* Code that polls must let time pass. */
 	if (!nr_runnable && !arc_sched_choose(64) &&
 	    arc_timer_next_ns() <= arc_now_ns() + NSEC_PER_MSEC)
