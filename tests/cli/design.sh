@@ -80,6 +80,7 @@ table_prints_a_line_and_touches_nothing()
 	expect_equal "$rest" "arc 32 D0,D1,P0/D3,P1,D2/P2,D4,D5 D0+D1/D2+D3/D4+D5 $(
 		)crc32c,place=peer 3 a b c\\ d 2 log=off resync=guided:9"
 	((sectors > 3600000 && sectors < 4194304)) || fail "$sectors sectors"
+	expect_text "$(arcadm table --level raid1 - a)" ' 2 - a'
 	expect_equal "$(stat -c %b a b 'c d' | sort -u)" 0
 }
 

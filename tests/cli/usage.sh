@@ -64,6 +64,7 @@ create_refuses_a_scheme_that_one_failure_defeats()
 	truncate -s 64M a b c
 	printf 'D0 D1 P0\nP0 = D0\n' >file
 	expect_error 2 'loses data if member 1 alone fails' create x --scheme file a b c
+	expect_error 2 'needs all its members' create x --level raid1 - a
 	expect_error 2 'a is a plain file' create x --scheme file --force a b c
 }
 

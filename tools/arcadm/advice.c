@@ -12,7 +12,7 @@ static char *about_member(const struct running *array, u32 member)
 	const char *name = array->name;
 
 	return text_of("Member %u %s%s.\n"
-		       "    To put in a new disk:  arcadm replace %s %u NEW-DEVICE\n"
+		       "    To put in a new disk:   arcadm replace %s %u NEW-DEVICE\n"
 		       "    If the old one %s arcadm add %s %s",
 		       member, device ? "has failed, or has missed writes" : "is missing",
 		       spared ? "; a distributed spare stands in" : "",
@@ -61,6 +61,9 @@ char **advise(const struct running *array)
 			*next++ = about_member(array, i);
 	if (status->unsynced && status_is_idle(status))
 		*next++ = text_of("The array was not stopped cleanly. Run: arcadm resync %s", name);
+	else if (status->unsynced && !status->done && array->line.table->guided_seconds)
+		*next++ = text_of("A scan is about to begin. To spare it, run before mounting: arcadm resync %s --journal",
+				  name);
 	if (status->lost)
 		*next++ = text_of("Lost sectors read as errors until they are rewritten. Restore their files from a backup.");
 	if (status->damaged)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Gives the devices of one array their places, by the newest superblock, and starts it. */
 #include "assemble.h"
+#include "guard.h"
 #include "running.h"
 #include "stored.h"
 
@@ -104,8 +105,16 @@ static enum outcome check_presence(const struct line *line, const struct arc_sup
 			arc_print(&text, "%s%u", count++ ? ", " : "", i);
 	if (!count)
 		return DONE;
-	return failed("%s lacks member%s %s (of 0 to %u); find %s, or start without by --degraded",
+	return failed("%s lacks member%s %s (of 0 to %u); attach %s, or use --degraded",
 		      name, plural(count), list, super->nr_members - 1, count == 1 ? "it" : "them");
+}
+
+static enum outcome check_writable(const struct line *line)
+{
+	for (u32 i = 0; !line->table->read_only && i < ARC_MAX_DEVICES; i++)
+		if (line->devices[i] && guard_writable(line->devices[i]))
+			return failed("--readonly starts the array without writing to any member");
+	return DONE;
 }
 
 static char *read_scheme(const struct line *line, const struct arc_super *super)
@@ -205,6 +214,7 @@ enum outcome assemble(struct heap *array, const char *given_name, const struct o
 	place_spares(&line, array, super);
 
 	outcome = (options->degraded ? DONE : check_presence(&line, super, name)) ?:
+		  check_writable(&line) ?:
 		  line_check(&line, &mapping) ?:
 		  mapper_ready() ?:
 		  mapper_create(name, &mapping) ?:

@@ -12,7 +12,7 @@ static enum outcome open_members(struct line *line, char *const *paths, u32 coun
 		int twin, ret;
 
 		if (!strcmp(paths[i], "-"))
-			return bad_input("a new array needs all its members; none can be \"-\"");
+			continue;
 		device = device_at(paths[i]);
 		twin = line_find(line, device);
 		line->devices[i] = device;
@@ -32,15 +32,18 @@ static enum outcome open_members(struct line *line, char *const *paths, u32 coun
 static enum outcome set_length(struct line *line, u64 wanted_bytes)
 {
 	const struct device *smallest = line_smallest_member(line);
-	sector_t member_sectors = arc_dev_sectors(smallest->dev);
 	struct arc_table *table = line->table;
 	struct arc_geometry geometry;
 	struct arc_error error;
+	sector_t member_sectors;
 	u32 digest_bytes;
 	int ret;
 
+	if (!smallest)
+		return bad_input("every member is \"-\"; name at least one device");
 	if (hash_size(table->checksum.function, &digest_bytes))
 		return BAD_INPUT;
+	member_sectors = arc_dev_sectors(smallest->dev);
 	ret = arc_geometry_plan(&geometry, table, digest_bytes, member_sectors, &error);
 	if (ret == -ENOSPC)
 		return bad_input("%s is too small at %s: %s", smallest->path,
@@ -102,11 +105,13 @@ static enum outcome check_redundancy(const struct arc_scheme *scheme)
 
 static enum outcome guard_member(const struct line *line, struct device *device, bool force)
 {
+	if (!device)
+		return bad_input("a new array needs all its members; none can be \"-\"");
 	if (arc_dev_sector_bytes(device->dev) > line->table->block_bytes)
 		return bad_input("%s has sectors of %u bytes; block= cannot be smaller",
 				 device->path, arc_dev_sector_bytes(device->dev));
 	return guard_unused(device) ?: (force ? DONE : guard_empty(device)) ?:
-	       guard_block_device(device);
+	       guard_block_device(device) ?: guard_writable(device);
 }
 
 /* Names every device that is in the way, not just the first. */

@@ -23,6 +23,20 @@ enum outcome guard_block_device(struct device *device)
 	return DONE;
 }
 
+enum outcome guard_writable(const struct device *device)
+{
+	int fd = open(device->path, O_RDONLY | O_CLOEXEC);
+	int read_only = 0;
+
+	if (fd >= 0) {
+		ioctl(fd, BLKROGET, &read_only);
+		close(fd);
+	}
+	if (!read_only)
+		return DONE;
+	return failed("%s is read-only; leave it out, or see \"blockdev --setrw\"", device->path);
+}
+
 enum outcome guard_unused(const struct device *device)
 {
 	if (!device_in_use(device))

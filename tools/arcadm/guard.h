@@ -7,6 +7,8 @@
 
 /* Opens a device that is to join an array, which only a block device can. */
 enum outcome guard_block_device(struct device *device);
+/* The kernel would let an array write to a device that has been set read-only. */
+enum outcome guard_writable(const struct device *device);
 enum outcome guard_unused(const struct device *device);
 /* Refuses a device that holds a file system, a partition table or an array. */
 enum outcome guard_empty(struct device *device);

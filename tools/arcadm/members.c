@@ -62,7 +62,8 @@ static enum outcome begin_change(struct change *change, const char *path)
 	change->path = path;
 	change->device = device_at(path);
 	outcome = running_open_to_change(array, change->options->operands[0]) ?:
-		  guard_block_device(change->device);
+		  guard_block_device(change->device) ?:
+		  guard_writable(change->device);
 	if (outcome)
 		return outcome;
 	speaker = running_speaker(array);

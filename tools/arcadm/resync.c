@@ -62,15 +62,15 @@ static enum outcome verify_by_journal(const struct running *array, const char *d
 
 static enum outcome start_scanning(struct running *array, bool wait)
 {
-	if (running_refresh(array) ||
-	    (strcmp(array->status.action, "resync") &&
-	     running_tell(array, "start the scan", "resync start")))
+	if (running_tell(array, "start the scan", "resync start"))
 		return FAILED;
 	printf("%s is being scanned, and can be used meanwhile.\n", array->name);
 	if (!wait)
 		return DONE;
 	if (wait_until_idle(array))
 		return FAILED;
+	if (array->status.unsynced)
+		return failed("the scan of %s did not finish; dmesg has the cause", array->name);
 	printf("%s is in step: %llu block%s lost.\n", array->name, array->status.lost,
 	       plural(array->status.lost));
 	return DONE;
