@@ -57,7 +57,7 @@ struct shape random_shape(const char *matrices)
 	shape.log_bytes = (u64)shape.block_bytes * (chance(60) ? 1 : 128 << pick(4));
 	shape.buffer_bytes = (u64)shape.block_bytes * (chance(40) ? 8 : 64 << pick(4));
 	shape.cache_bytes = (u64)shape.block_bytes * (chance(60) ? 8 : 256);
-	shape.zone_blocks = chance(80) ? pick_range(1, 48) : 0;
+	shape.zone_blocks = chance(85) ? pick_range(1, chance(60) ? 4 : 48) : 0;
 	shape.max_rate_kib = chance(20) ? shape.block_bytes << pick(4) : 0;
 	return shape;
 }

@@ -129,7 +129,16 @@ void rig_scrub(struct rig *rig, const char *mode)
 
 void rig_expect_clean_scrub(struct rig *rig)
 {
+	u32 in_sync = rig_members_marked(rig, "A");
+	bool undiscovered = false;
+
+	/* The array learns of a dead disk only by writing. Until then its blocks look damaged. */
+	for_each_member(member, rig)
+		undiscovered |= in_sync & BIT(member) && (rig_disk(rig, member)->faults.dead ||
+							  rig_disk(rig, member)->faults.ios_to_live);
+
 	rig_scrub(rig, "check");
-	if (rig_status_number(rig, "damaged") || rig_status_number(rig, "mismatches"))
+	if ((rig_status_number(rig, "damaged") && !undiscovered) ||
+	    rig_status_number(rig, "mismatches"))
 		sim_fail("a scrub found something: %s", rig_status_line(rig));
 }

@@ -2,7 +2,7 @@
 /* Random lives of an array: I/O, faults, repairs and power cuts, in any order and overlapping. */
 #include "story.h"
 
-#define NR_EVENTS	8
+#define MAX_EVENTS	8
 
 struct life {
 	struct rig *rig;
@@ -351,7 +351,7 @@ static void live(const struct shape *shape)
 		life.may_damage = !life.may_cut;
 	}
 	live_through(&life, &events[chance(50)]);
-	for (u32 i = 0; i < NR_EVENTS; i++)
+	for (u32 count = pick_range(2, MAX_EVENTS); count; count--)
 		live_through(&life, pick_event());
 	check_at_the_end(life.rig);
 	rig_destroy(life.rig);

@@ -75,6 +75,42 @@ SIM_TEST(two_members_are_rebuilt_at_once_under_load, 4)
 	rig_destroy(rig);
 }
 
+/* Each row is a zone, and the parity has the second to itself. */
+static struct rig *array_with_parity_in_its_own_zone(void)
+{
+	struct shape shape = level_shape("raid1", 2);
+
+	shape.matrices = "D0,D1,-/-,-,P0 D0+D1";
+	shape.unit_blocks = shape.chunk_blocks;
+	shape.zone_blocks = shape.chunk_blocks;
+	return rig_format(&shape);
+}
+
+SIM_TEST(parity_that_was_missed_in_an_unused_zone_is_rebuilt, 2)
+{
+	struct rig *rig = array_with_parity_in_its_own_zone();
+
+	fail_member(rig, 2);
+	rig_write(rig, 0, 1);
+	begin_rebuild(rig, 2);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+SIM_TEST(parity_that_was_missed_in_a_zone_of_its_own_is_caught_up, 2)
+{
+	struct rig *rig = array_with_parity_in_its_own_zone();
+
+	rig_fill(rig);
+	rig_restart(rig);
+	fail_member(rig, 2);
+	rig_write(rig, 0, 1);
+	rig_restart(rig);
+	rig_message(rig, "readmit 2");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
 SIM_TEST(loading_rebuild_again_does_not_start_over, 4)
 {
 	struct rig *rig = slow_array("raid5", 3);
@@ -334,6 +370,8 @@ int main(int argc, char **argv)
 		TAP_TEST(a_failed_write_fails_the_member_for_good),
 		TAP_TEST(a_member_that_is_needed_cannot_be_failed),
 		TAP_TEST(two_members_are_rebuilt_at_once_under_load),
+		TAP_TEST(parity_that_was_missed_in_an_unused_zone_is_rebuilt),
+		TAP_TEST(parity_that_was_missed_in_a_zone_of_its_own_is_caught_up),
 		TAP_TEST(loading_rebuild_again_does_not_start_over),
 		TAP_TEST(a_rebuild_keeps_to_its_rate),
 		TAP_TEST(a_hot_spare_takes_over_by_itself),
