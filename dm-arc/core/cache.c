@@ -28,6 +28,7 @@ struct cache_page {
 	u64 disk_block;
 	u32 member;
 	enum page_state state;
+	u32 audit;
 	bool dirty;
 	bool damaged;
 	struct arc_disk_piece *pieces;
@@ -102,6 +103,11 @@ static u32 hash_of(u32 member, u64 disk_block)
 	return hash_64(disk_block * ARC_MAX_MEMBERS + member, 32);
 }
 
+static struct arc_cache_shard *shard_of(const struct arc_cache *cache, u32 member, u64 disk_block)
+{
+	return &cache->shards[hash_of(member, disk_block) >> 27 & (cache->nr_shards - 1)];
+}
+
 static struct hlist_head *bucket_of(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
 {
 	return &shard->buckets[hash_of(member, disk_block) >> 5 & shard->bucket_mask];
@@ -151,6 +157,7 @@ static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u
 	free_page_of(page);
 	list_del_init(&page->list);
 	page->state = PAGE_LOADING;
+	page->audit = READ_ONCE(cache->audit);
 	page->member = member;
 	page->disk_block = disk_block;
 	page->disk = arc_member_disk(cache->members, member);
@@ -281,8 +288,7 @@ static enum arc_cache_result make_dirty(struct arc_cache *cache, struct cache_pa
 enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 disk_block,
 				       enum arc_cache_mode mode, arc_cache_fn fn, void *context)
 {
-	struct arc_cache_shard *shard = &cache->shards[hash_of(member, disk_block) >> 27 &
-						       (cache->nr_shards - 1)];
+	struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
 	enum arc_cache_result result = ARC_CACHE_MISS;
 	struct cache_page *page;
 
@@ -305,29 +311,89 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	return result;
 }
 
+/* A dirty page is about to replace its block, and a damaged one is known to differ. */
+static struct cache_page *page_to_audit(struct arc_cache *cache, struct arc_cache_shard *shard,
+					u32 member, u64 disk_block)
+	__must_hold(&shard->lock)
+{
+	struct cache_page *page = find(shard, member, disk_block);
+
+	if (!page || page->audit == READ_ONCE(cache->audit))
+		return NULL;
+	check_page(cache, page);
+	return page->state == PAGE_READY && !page->dirty && !page->damaged ? page : NULL;
+}
+
+static bool is_on_disk(const struct arc_cache *cache, struct cache_page *page,
+		       const struct arc_io *io)
+{
+	const struct arc_members *members = cache->members;
+
+	arc_pieces_seal(members->geometry, page->pieces, members->live.members[page->member].key,
+			page->disk_block);
+	return !io->error && !memcmp(page->pieces, io->data, io->bytes);
+}
+
+bool arc_cache_audit(struct arc_cache *cache, u32 member, u64 disk_block, bool mend)
+{
+	struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
+	struct arc_cache_copy *copy = &cache->copies[0];
+	struct arc_members *members = cache->members;
+	struct cache_page *page;
+	struct arc_batch batch;
+	bool differs = false;
+
+	spin_lock_irq(&shard->lock);
+	page = page_to_audit(cache, shard, member, disk_block);
+	spin_unlock_irq(&shard->lock);
+	if (!page)
+		return false;
+
+	/* Under the mutex nothing is written back, so a page that is clean has stayed so. */
+	mutex_lock(&cache->mutex);
+	arc_batch_init(&batch, ARC_IO_READ);
+	arc_segment_set(&copy->segment, copy->data, members->geometry->block_bytes,
+			ARC_KIND_CHECKSUM);
+	arc_member_add(members, &batch, member, disk_block, &copy->segment);
+	arc_batch_run(&batch);
+
+	spin_lock_irq(&shard->lock);
+	page = page_to_audit(cache, shard, member, disk_block);
+	if (page && arc_member_writable(members, member)) {
+		page->audit = READ_ONCE(cache->audit);
+		differs = !is_on_disk(cache, page, &copy->segment.io);
+		if (differs && mend)
+			make_dirty(cache, page);
+	}
+	spin_unlock_irq(&shard->lock);
+	mutex_unlock(&cache->mutex);
+	return differs;
+}
+
 /* Copies up to @most of the shard's oldest dirty pages, and returns how many. */
 static u32 copy_pages(struct arc_cache *cache, struct arc_cache_shard *shard,
 		      struct arc_cache_copy *copies, u32 most)
 {
-	u32 count;
+	u32 count, i;
 
-	for (count = 0; count < most; count++) {
+	/* A page that is dirtied again meanwhile goes behind these, and is not taken twice. */
+	spin_lock_irq(&shard->lock);
+	count = min(most, shard->nr_dirty);
+	spin_unlock_irq(&shard->lock);
+
+	for (i = 0; i < count; i++) {
 		struct cache_page *page;
 
 		spin_lock_irq(&shard->lock);
-		page = list_first_entry_or_null(&shard->dirty, struct cache_page, list);
-		if (page) {
-			list_del_init(&page->list);
-			page->dirty = false;
-			shard->nr_dirty--;
-			memcpy(copies[count].data, page->pieces, page->io.bytes);
-		}
+		page = list_first_entry(&shard->dirty, struct cache_page, list);
+		list_del_init(&page->list);
+		page->dirty = false;
+		shard->nr_dirty--;
+		memcpy(copies[i].data, page->pieces, page->io.bytes);
 		spin_unlock_irq(&shard->lock);
-		if (!page)
-			break;
-		copies[count].page = page;
-		atomic_dec(&cache->nr_dirty);
+		copies[i].page = page;
 	}
+	atomic_sub(count, &cache->nr_dirty);
 	return count;
 }
 

@@ -17,6 +17,7 @@ struct arc_cache {
 	u32 nr_shards;
 	u32 nr_pages;
 	atomic_t nr_dirty;
+	u32 audit;
 
 	/* Guards writing back, and what follows. */
 	struct mutex mutex;
@@ -47,6 +48,18 @@ typedef void (*arc_cache_fn)(struct arc_disk_piece *pieces, void *context);
 /* Misses if the member is stale, and, unless it writes, if the block cannot be read. */
 enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 disk_block,
 				       enum arc_cache_mode mode, arc_cache_fn fn, void *context);
+
+/* Makes every page that is cached now due for an audit. One caller at a time. */
+static inline void arc_cache_begin_audit(struct arc_cache *cache)
+{
+	WRITE_ONCE(cache->audit, cache->audit + 1);
+}
+
+/*
+ * A cached page hides what happens to its block on disk. If this one is due, compares
+ * the two, and returns true if they differ; with @mend, the page is then written again.
+ */
+bool arc_cache_audit(struct arc_cache *cache, u32 member, u64 disk_block, bool mend);
 
 /* Writes out every page that is dirty now. Does not flush. */
 void arc_cache_write_back(struct arc_cache *cache);

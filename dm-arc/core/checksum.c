@@ -297,6 +297,35 @@ void arc_slots_set(struct arc_checksums *checksums, u32 member, u64 member_block
 	}
 }
 
+static bool audit_page(struct arc_checksums *checksums, u32 holder, u64 disk_block, bool mend)
+{
+	if (!arc_cache_audit(&checksums->cache, holder, disk_block, mend))
+		return false;
+	arc_member_count(checksums->members, holder, ARC_CHECKSUM_ERRORS);
+	if (mend)
+		arc_member_count(checksums->members, holder, ARC_REPAIRED);
+	return true;
+}
+
+u32 arc_slots_audit(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		    bool mend)
+{
+	const struct arc_members *members = checksums->members;
+	struct slot_access access;
+	u32 damaged = 0, done;
+
+	access.geometry = members->geometry;
+	for (done = 0; done < count; done += access.count) {
+		seek(&access, member_block + done, count - done);
+		damaged += audit_page(checksums, member, access.place.disk_block, mend);
+		if (peer_is_witness(members, member))
+			damaged += audit_page(checksums, arc_peer_of(members, member),
+					      access.place.disk_block + access.geometry->copy_blocks,
+					      mend);
+	}
+	return damaged;
+}
+
 struct blank_writer {
 	struct arc_checksums *checksums;
 	struct arc_batch batch;

@@ -66,6 +66,9 @@ bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_
  */
 u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
 		  struct arc_slot *slots);
+/* Audits the slots' cached pages (cache.h), and returns how many were damaged on disk. */
+u32 arc_slots_audit(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+		    bool mend);
 /* The blocks' zones must be in use. */
 void arc_slots_set(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
 		   const struct arc_slot *slots, u64 version);

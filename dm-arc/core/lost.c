@@ -100,6 +100,10 @@ bool arc_lost_add(struct arc_members *members, u64 logical_block)
 	bool known, added;
 	u32 at;
 
+	/* The rest of the last stripe is nobody's data, and nobody could rewrite it. */
+	if (logical_block >= members->live.sectors >> members->geometry->block_shift)
+		return true;
+
 	spin_lock(&members->lock);
 	at = search(&members->live, logical_block);
 	known = is_listed(&members->live, at, logical_block);

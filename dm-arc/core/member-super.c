@@ -47,6 +47,12 @@ static void write_stored(struct arc_members *members)
 	}
 }
 
+static int write_scheme(struct arc_members *members, const struct arc_disk *disk)
+{
+	return arc_super_write_scheme(disk->dev, &members->live, members->scheme->text,
+				      members->scheme_buffer);
+}
+
 int arc_device_label(struct arc_members *members, u32 device, u32 role)
 {
 	struct arc_batch batch;
@@ -61,10 +67,21 @@ int arc_device_label(struct arc_members *members, u32 device, u32 role)
 		error = members->devices[device].io.io.error;
 	}
 	if (!error)
-		error = arc_super_write_scheme(members->disks[device].dev, &members->live,
-					       members->scheme->text);
+		error = write_scheme(members, &members->disks[device]);
 	mutex_unlock(&members->commit_mutex);
 	return error;
+}
+
+void arc_members_mend_schemes(struct arc_members *members)
+{
+	u32 i;
+
+	mutex_lock(&members->commit_mutex);
+	for (i = 0; i < members->nr_members && !members->read_only; i++)
+		if (arc_member_writable(members, i) && !arc_members_halted(members) &&
+		    write_scheme(members, arc_member_disk(members, i)))
+			arc_member_fail(members, i, "a write failed");
+	mutex_unlock(&members->commit_mutex);
 }
 
 void arc_members_get_progress(struct arc_members *members, struct arc_progress *progress)

@@ -13,6 +13,8 @@ void arc_members_init(struct arc_members *members, struct arc_dev *const *devs, 
 	members->disks = arc_arena_alloc(arena, nr_devices, sizeof(*members->disks));
 	members->shadows = arc_arena_alloc(arena, nr_devices, sizeof(*members->shadows));
 	members->devices = arc_arena_alloc(arena, nr_devices, sizeof(*members->devices));
+	members->scheme_buffer = arc_arena_alloc_io(arena, ALIGN(strlen(members->scheme->text),
+								 ARC_ALIGN_BYTES));
 	members->decoder = arc_decoder_create(members->scheme, 0);
 	if (!members->decoder)
 		arena->failed = true;

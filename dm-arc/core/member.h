@@ -69,6 +69,7 @@ struct arc_members {
 	bool writing;
 	bool dirty_stored;
 	struct arc_decoder *decoder;
+	char *scheme_buffer;
 };
 
 /* The fields down to @notify are the caller's to set. Failure shows in @arena. */
@@ -146,6 +147,8 @@ int arc_members_begin_writes(struct arc_members *members);
 int arc_members_end_writes(struct arc_members *members);
 /* Gives one device the current superblock and scheme. An error is that device's alone. */
 int arc_device_label(struct arc_members *members, u32 device, u32 role);
+/* Rewrites the copies of the scheme that are damaged. */
+void arc_members_mend_schemes(struct arc_members *members);
 /* Whether the array could go on without @member. */
 bool arc_members_can_lose(struct arc_members *members, u32 member);
 

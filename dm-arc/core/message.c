@@ -138,6 +138,7 @@ static int verify(const struct message *message)
 	if (parse(message, 0, "sector", array->table->sectors - 1, &sector) ||
 	    parse(message, 1, "length", array->table->sectors - sector, &sectors))
 		return -EINVAL;
+	arc_cache_begin_audit(&array->checksums.cache);
 	if (sectors && verify_blocks(array, sector >> shift, ((sector + sectors - 1) >> shift) + 1,
 				     &tally))
 		return has_failed(message);
@@ -172,6 +173,12 @@ static int set_scrub(const struct message *message, enum arc_scrub_mode mode)
 	}
 	spin_unlock(&members->lock);
 
+	arc_cache_begin_audit(&message->array->checksums.cache);
+	if (mode == ARC_SCRUB_REPAIR) {
+		arc_members_mend_schemes(members);
+		arc_zones_store(&message->array->zones, 0,
+				arc_geometry_used_map_blocks(members->geometry));
+	}
 	/* A check writes nothing, not even that it has begun. */
 	if ((mode == ARC_SCRUB_REPAIR || old == ARC_SCRUB_REPAIR) && arc_members_commit(members))
 		return has_failed(message);

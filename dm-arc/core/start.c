@@ -98,25 +98,6 @@ static void owe_resync(struct arc_array *array)
 	arc_report(ARC_WARNING, array->name, "not stopped cleanly, and has no log: a resync is owed");
 }
 
-static int mend_schemes(struct arc_members *members)
-{
-	u32 i;
-
-	for (i = 0; i < members->nr_members && !members->read_only; i++) {
-		int error;
-
-		if (!arc_member_writable(members, i))
-			continue;
-		error = arc_super_write_scheme(arc_member_disk(members, i)->dev, &members->live,
-					       members->scheme->text);
-		if (error == -ENOMEM)
-			return error;
-		if (error)
-			arc_member_fail(members, i, "a write failed");
-	}
-	return 0;
-}
-
 /* A member that was rebuilt has no checksums beyond the array's old end. */
 static void reset_last_zone(struct arc_array *array)
 {
@@ -163,10 +144,11 @@ static int reopen(struct arc_array *array)
 
 	/* Level every member with the winner, then outvote anything that an absent one holds. */
 	arc_members_level(members);
-	error = arc_members_commit(members) ?: arc_members_commit(members) ?: mend_schemes(members);
+	error = arc_members_commit(members) ?: arc_members_commit(members);
 	if (error)
 		return error;
 
+	arc_members_mend_schemes(members);
 	arc_zones_load(&array->zones);
 	if (members->live.flags & ARC_ARRAY_DIRTY) {
 		if (members->live.log_mode == ARC_LOG_OFF)

@@ -394,11 +394,6 @@ static bool read_scheme_copy(struct arc_dev *dev, const struct arc_super *super,
 	       xxh64(buffer, super->geometry.scheme_bytes, 0) == super->scheme_sum;
 }
 
-static char *alloc_scheme(const struct arc_super *super)
-{
-	return arc_alloc_io(ALIGN(super->geometry.scheme_bytes + 1, ARC_ALIGN_BYTES));
-}
-
 char *arc_super_read_scheme(struct arc_dev *dev, const struct arc_super *super)
 {
 	unsigned int copy;
@@ -406,7 +401,7 @@ char *arc_super_read_scheme(struct arc_dev *dev, const struct arc_super *super)
 
 	if (!super->generation)
 		return ERR_PTR(-ENODATA);
-	buffer = alloc_scheme(super);
+	buffer = arc_alloc_io(ALIGN(super->geometry.scheme_bytes + 1, ARC_ALIGN_BYTES));
 	if (!buffer)
 		return ERR_PTR(-ENOMEM);
 
@@ -420,15 +415,13 @@ char *arc_super_read_scheme(struct arc_dev *dev, const struct arc_super *super)
 	return ERR_PTR(-ENODATA);
 }
 
-int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, const char *text)
+int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, const char *text,
+			   char *buffer)
 {
 	u32 bytes = super->geometry.scheme_bytes;
-	char *buffer = alloc_scheme(super);
 	unsigned int copy;
 	int error = 0;
 
-	if (!buffer)
-		return -ENOMEM;
 	for (copy = 0; copy < ARC_NR_COPIES && !error; copy++) {
 		if (read_scheme_copy(dev, super, copy, buffer))
 			continue;
@@ -436,6 +429,5 @@ int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, c
 		memcpy(buffer, text, bytes);
 		error = transfer_scheme(dev, &super->geometry, copy, ARC_IO_WRITE_FUA, buffer);
 	}
-	arc_free(buffer);
 	return error;
 }

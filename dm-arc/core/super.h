@@ -78,8 +78,9 @@ struct arc_super {
 int arc_super_read(struct arc_dev *dev, struct arc_super *super, struct arc_error *error);
 /* The stored arc_scheme.text, to be freed with arc_free(), or an ERR_PTR. */
 char *arc_super_read_scheme(struct arc_dev *dev, const struct arc_super *super);
-/* Writes whichever copies of the scheme are not right. */
-int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, const char *text);
+/* Writes whichever copies of the scheme are not right. @buffer has room for it, for I/O. */
+int arc_super_write_scheme(struct arc_dev *dev, const struct arc_super *super, const char *text,
+			   char *buffer);
 
 sector_t arc_super_sector(const struct arc_dev *dev, unsigned int copy);
 /* The room that any superblock of an array with @nr_members needs. */

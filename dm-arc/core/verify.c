@@ -78,14 +78,29 @@ static void want_witnesses(struct arc_slice *slice)
 		slice->columns[i].wants_slots = slice->columns[i].writable;
 }
 
+static u32 audit_slots(struct arc_sheet *sheet, const struct arc_slice *slice, bool mend)
+{
+	const struct arc_column *column;
+	u32 damaged = 0;
+
+	for (column = slice->columns; column < slice->columns + slice->group->nr_cells; column++)
+		if (column->readable)
+			damaged += arc_slots_audit(sheet->parity->checksums, column->member,
+						   column->member_block, slice->count, mend);
+	return damaged;
+}
+
 int arc_verify(struct arc_sheet *sheet, enum arc_verify_goal goal, struct arc_tally *tally)
 {
 	struct arc_codeword codeword;
 	struct arc_slice *slice;
 
-	arc_for_each_slice(slice, sheet)
+	arc_for_each_slice(slice, sheet) {
 		if (slice->unsynced)
 			want_witnesses(slice);
+		else
+			tally->repaired += audit_slots(sheet, slice, goal != ARC_GOAL_CHECK);
+	}
 	arc_fetch(sheet, arc_want_all);
 	arc_for_each_codeword(codeword, sheet)
 		tally->mismatches += !arc_solve(&codeword, ARC_SOLVE_CHECK);
