@@ -7,6 +7,7 @@
 
 struct arc_buffer_bucket {
 	spinlock_t lock;
+	u32 writes;
 	struct hlist_head bands;
 };
 
@@ -65,6 +66,12 @@ static bool may_hold(const struct arc_buffer *buffer, u64 band)
 {
 	/* Pairs with the unlock that follows a release: the home and the slots come before. */
 	return smp_load_acquire(&bucket_of(buffer, band)->bands.first);
+}
+
+u32 arc_buffer_writes(const struct arc_buffer *buffer, u64 band)
+{
+	/* Pairs with insert(): who sees a write counted finds it here, or at home. */
+	return smp_load_acquire(&bucket_of(buffer, band)->writes);
 }
 
 static u32 first_index(const struct arc_buffer *buffer, const struct arc_run *run)
@@ -170,6 +177,8 @@ static void insert(struct arc_buffer *buffer, const struct arc_run *run,
 	}
 	merge(buffer, band, reservation->blocks);
 	band->offsets |= GENMASK(run->offset + run->count - 1, run->offset);
+	/* Pairs with arc_buffer_writes(). */
+	smp_store_release(&bucket->writes, bucket->writes + 1);
 	spin_unlock(&bucket->lock);
 	buffer->kick(buffer);
 	spin_unlock(&buffer->lock);

@@ -65,6 +65,9 @@ void arc_buffer_write(struct arc_buffer *buffer, struct arc_request *request);
 u32 arc_buffer_read(struct arc_buffer *buffer, const struct arc_run *run,
 		    struct arc_request *request, u32 index);
 
+/* A count that changes with every write to @band, and with some to others. */
+u32 arc_buffer_writes(const struct arc_buffer *buffer, u64 band);
+
 /* Takes a band off the queue, and makes its dirty blocks the flying ones. */
 void arc_buffer_take(struct arc_buffer *buffer, struct arc_buffered_band *band)
 	__must_hold(&buffer->lock);

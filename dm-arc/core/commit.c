@@ -14,6 +14,11 @@
 /* A stream opens this many zones at a time. */
 #define ZONES_AHEAD		8
 
+static bool changes(const struct arc_block *block)
+{
+	return block->flags & (ARC_CHANGED | ARC_MISSED);
+}
+
 static bool is_no_change(const struct arc_codeword *codeword, u32 index, const void *next)
 {
 	const struct arc_column *column = &codeword->slice->columns[index];
@@ -55,7 +60,7 @@ static void note_change(const struct arc_codeword *codeword, u32 index, u32 era)
 	u64 logical_block;
 
 	arc_zone_mark(zones, zones->recent[era], member_block);
-	if (!block->next)
+	if (block->flags & ARC_CHANGED && !block->next)
 		arc_zone_mark(zones, zones->discarded, member_block);
 	if (index >= codeword->slice->group->nr_data)
 		return;
@@ -74,7 +79,7 @@ void arc_note_changes(struct arc_portion portion, u32 era)
 
 	for (; codeword.slice < portion.end; arc_next_codeword(&codeword))
 		for (i = 0; i < arc_nr_cells(&codeword); i++)
-			if (arc_block_of(&codeword, i)->flags & ARC_CHANGED)
+			if (changes(arc_block_of(&codeword, i)))
 				note_change(&codeword, i, era);
 }
 
@@ -84,7 +89,7 @@ static u32 changed_flags(const struct arc_slice *slice)
 	u32 flags = 0, i;
 
 	for (i = 0; i < slice->nr_columns * slice->count; i++)
-		if (slice->blocks[i].flags & ARC_CHANGED)
+		if (changes(&slice->blocks[i]))
 			flags |= slice->blocks[i].flags;
 	return flags;
 }
@@ -115,9 +120,9 @@ static int open_zones(struct arc_sheet *sheet)
 	arc_for_each_codeword(codeword, sheet) {
 		for (i = 0; i < codeword.slice->nr_columns; i++) {
 			u64 member_block = codeword.slice->columns[i].member_block + codeword.index;
-			u32 flags = arc_block_of(&codeword, i)->flags;
+			const struct arc_block *block = arc_block_of(&codeword, i);
 
-			if (flags & ARC_CHANGED && flags & ARC_BLANK)
+			if (changes(block) && block->flags & ARC_BLANK)
 				any |= want_zone(zones, arc_zone_of(sheet->members->geometry,
 								    member_block),
 						 codeword.slice->declare);
@@ -307,12 +312,11 @@ static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *s
 	return !arc_members_sparing(sheet->members);
 }
 
-/* A short checksum cannot be trusted to tell two versions of a block apart. */
 static bool can_tell_versions(const struct arc_sheet *sheet, const struct arc_slice *slice)
 {
 	u32 i;
 
-	if (sheet->parity->checksums->digest->bytes >= sizeof(u64))
+	if (arc_digest_is_strong(sheet->parity->checksums->digest))
 		return true;
 	for (i = 0; i < slice->nr_columns * slice->count; i++)
 		if (slice->slots[i].state != ARC_SLOT_UNWRITTEN)

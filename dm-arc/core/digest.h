@@ -21,6 +21,12 @@ struct arc_digest {
 	struct arc_hash *hash;
 };
 
+/* Whether it can be trusted to tell two versions of a block apart. */
+static inline bool arc_digest_is_strong(const struct arc_digest *digest)
+{
+	return digest->bytes >= sizeof(u64);
+}
+
 int arc_digest_open(struct arc_digest *digest, const char *function, struct arc_error *error);
 /* Safe on a zeroed digest, and on one that failed to open. */
 void arc_digest_close(struct arc_digest *digest);

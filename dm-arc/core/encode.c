@@ -217,6 +217,11 @@ void arc_encode(const struct arc_codeword *codeword, bool consistent)
 				arc_change_to_poison(codeword, cell);
 	}
 
+	/* Its zone must still come into use, or it would pass for zeros. */
+	for (cell = codeword->slice->group->nr_data; cell < nr_cells; cell++)
+		if (!is_stored(codeword, cell) && is_affected(codeword, cell))
+			arc_block_of(codeword, cell)->flags |= ARC_MISSED;
+
 	while ((cell = find_first_bit(plan.targets.bits, nr_cells)) < nr_cells)
 		encode_pass(codeword, &plan.targets, cell, can_modify ? MODIFY : RECONSTRUCT);
 	unwrite_zero_parity(codeword);
@@ -235,8 +240,6 @@ void arc_encode_afresh(const struct arc_codeword *codeword)
 		struct arc_block *block = arc_block_of(codeword, cell);
 		const void *value;
 
-		if (!is_stored(codeword, cell))
-			continue;
 		value = arc_combine(codeword, row_of(codeword, cell), group->nr_data,
 				    sheet->spare_page);
 		if (block->state == ARC_BLOCK_GOOD && arc_same_value(codeword, value, block->value))

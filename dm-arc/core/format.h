@@ -46,6 +46,7 @@ static_assert(sizeof(struct arc_disk_label) == ARC_SECTOR_BYTES);
 #define ARC_ARRAY_DIRTY		0x01	/* written since it was last stopped */
 #define ARC_ARRAY_UNSYNCED	0x02	/* parity may be out of step: a resync is owed */
 #define ARC_ARRAY_PEER		0x04
+#define ARC_ARRAY_UNGUIDED	0x08	/* it is owed for more than the last unclean stop */
 
 enum arc_scrub_mode { ARC_SCRUB_NONE, ARC_SCRUB_REPAIR, ARC_SCRUB_CHECK };
 

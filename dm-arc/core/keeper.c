@@ -42,7 +42,7 @@ int arc_keeper_resynced(struct arc_keeper *keeper)
 	if (arc_checkpoint(keeper->parity->log))
 		return -EIO;
 	spin_lock(&members->lock);
-	members->live.flags &= ~ARC_ARRAY_UNSYNCED;
+	members->live.flags &= ~(ARC_ARRAY_UNSYNCED | ARC_ARRAY_UNGUIDED);
 	spin_unlock(&members->lock);
 	keeper->resync_waits = false;
 	return arc_members_commit(members);
@@ -337,7 +337,8 @@ void arc_keeper_start(struct arc_keeper *keeper, u32 guided_seconds)
 	struct arc_members *members = keeper->parity->members;
 
 	mutex_lock(&keeper->mutex);
-	keeper->resync_waits = guided_seconds && is_unsynced(members);
+	keeper->resync_waits = guided_seconds && is_unsynced(members) &&
+			       !(members->live.flags & ARC_ARRAY_UNGUIDED);
 	keeper->resync_deadline = jiffies + (unsigned long)guided_seconds * HZ;
 	keeper->resync_stuck = false;
 	keeper->last_checkpoint = jiffies;

@@ -212,6 +212,9 @@ static int resync(const struct message *message)
 	if (strcmp(how, "done"))
 		return arc_fail(message->error, -EINVAL, "resync takes start or done, not '%.32s'",
 				how);
+	if (message->array->members.live.flags & ARC_ARRAY_UNGUIDED && !keeper->resync_stuck)
+		return arc_fail(message->error, -EBUSY,
+				"the resync is owed for more than one unclean stop, so the scan must finish");
 	return owed && arc_keeper_resynced(keeper) ? has_failed(message) : 0;
 }
 

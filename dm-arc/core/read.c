@@ -146,6 +146,14 @@ static bool verify_block(const struct arc_reader *reader, struct arc_request *re
 	return good;
 }
 
+/* A strong checksum exposes a read that a write has overtaken. Without one, assume so. */
+static bool may_have_raced(const struct arc_reader *reader, const struct arc_request *request)
+{
+	return (reader->verify == ARC_VERIFY_SCRUB ||
+		!arc_digest_is_strong(reader->parity->checksums->digest)) &&
+	       arc_buffer_writes(reader->buffer, request->band) != request->writes;
+}
+
 static bool verify_request(const struct arc_reader *reader, struct arc_request *request)
 {
 	struct arc_slot slots[SLOT_RUN];
@@ -160,7 +168,7 @@ static bool verify_request(const struct arc_reader *reader, struct arc_request *
 		if (!verify_block(reader, request, i, &slots[i % SLOT_RUN]))
 			return false;
 	}
-	return placement_held(reader->parity->members, request);
+	return placement_held(reader->parity->members, request) && !may_have_raced(reader, request);
 }
 
 static void finish_direct(struct work_struct *work)
@@ -266,6 +274,8 @@ void arc_read(struct arc_reader *reader, struct arc_request *request)
 
 	request->cell = ARC_NO_CELL;
 	if (run.count == request->nr_blocks) {
+		request->band = run.band;
+		request->writes = arc_buffer_writes(reader->buffer, run.band);
 		buffered = arc_buffer_read(reader->buffer, &run, request, 0);
 		if (hweight32(buffered) == run.count) {
 			arc_request_end(request, 0);

@@ -57,7 +57,7 @@ static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 
 	if (!block->value)
 		return slot->state == ARC_SLOT_UNWRITTEN;
-	return codeword->sheet->parity->checksums->digest->bytes >= sizeof(u64) &&
+	return arc_digest_is_strong(codeword->sheet->parity->checksums->digest) &&
 	       arc_block_matches(codeword, cell, block->value, slot);
 }
 

@@ -29,6 +29,8 @@ struct arc_request {
 	u64 ticket;		/* of a flush: the last write that it covers */
 	struct arc_disk *disk;	/* of a read: where it was sent */
 	u64 member_block;
+	u64 band;
+	u32 writes;
 	u32 member;
 	u32 cell;
 	u32 placement;

@@ -49,6 +49,7 @@ enum arc_block_flag {
 	ARC_WRITE	= BIT(6),	/* @next is to be written home */
 	ARC_SET_SLOT	= BIT(7),	/* its next slot is to be set */
 	ARC_NEEDED	= BIT(8),	/* the job is about this block */
+	ARC_MISSED	= BIT(9),	/* parity that changes, but has no member to go to */
 };
 
 /* A NULL value is all zeros, and is stored as unwritten. */

@@ -89,6 +89,9 @@ static void owe_resync(struct arc_array *array)
 		arc_zones_add_missed(zones, zones->used.bits);
 
 	spin_lock(&members->lock);
+	/* A journal above tells only of the writes since it was last replayed. */
+	if (members->live.flags & ARC_ARRAY_UNSYNCED)
+		members->live.flags |= ARC_ARRAY_UNGUIDED;
 	members->live.flags |= ARC_ARRAY_UNSYNCED;
 	members->live.resync_position = 0;
 	for (i = 0; i < members->nr_members; i++)

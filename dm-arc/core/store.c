@@ -136,7 +136,9 @@ static bool stage_repairs(const struct arc_codeword *codeword, enum arc_repair_m
 			any |= stage_repair(codeword, cell);
 		else
 			block->flags &= ~(ARC_WRITE | ARC_SET_SLOT);
-		if (!at_fault || !arc_block_known(block))
+		/* A check cannot count checksum blocks, so it counts the blocks that they fail. */
+		if (codeword->slice->unsynced || !arc_block_known(block) ||
+		    (!at_fault && mode == ARC_REPAIR))
 			block->flags &= ~ARC_DAMAGED;
 		any |= block->flags & ARC_DAMAGED;
 	}

@@ -111,7 +111,8 @@ static bool decode_array(const struct arc_disk_array *disk, struct arc_super *su
 
 	strscpy(super->name, disk->name, sizeof(super->name));
 	strscpy(super->function, disk->function, sizeof(super->function));
-	super->flags = le32_to_cpu(disk->flags) & (ARC_ARRAY_DIRTY | ARC_ARRAY_UNSYNCED);
+	super->flags = le32_to_cpu(disk->flags) &
+		       (ARC_ARRAY_DIRTY | ARC_ARRAY_UNSYNCED | ARC_ARRAY_UNGUIDED);
 	super->nr_members = le32_to_cpu(disk->nr_members);
 	super->scheme_sum = le64_to_cpu(disk->scheme_sum);
 	super->sectors = le64_to_cpu(disk->sectors);
