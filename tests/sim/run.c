@@ -106,11 +106,6 @@ static void run_seed(u64 seed, void (*story)(void))
 	running = false;
 }
 
-bool sim_is_partial(void)
-{
-	return getenv("ARC_SEED") || getenv("ARC_COUNT");
-}
-
 u64 sim_run_until(const u64 *tally, u64 count, void (*story)(void))
 {
 	u64 first = number_from_environment("ARC_FIRST_SEED", 1), done = 0;

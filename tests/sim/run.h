@@ -20,8 +20,13 @@ int sim_main(const struct tap_test *tests, size_t count, int argc, char *const *
 u64 sim_run(u64 count, void (*story)(void));
 /* The same, with as many seeds as it takes for *@tally to reach @count. */
 u64 sim_run_until(const u64 *tally, u64 count, void (*story)(void));
-/* Whether the environment has cut the run down, so that totals mean nothing. */
-bool sim_is_partial(void);
+
+/* A large count. "make test" runs all of it without sanitizers, and a part with them. */
+#ifdef __SANITIZE_ADDRESS__
+#define BULK(count)	((count) / 6)
+#else
+#define BULK(count)	(count)
+#endif
 
 /* Defines the test @name, whose body follows and runs for @count seeds. */
 #define SIM_TEST(name, count)			\

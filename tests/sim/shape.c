@@ -10,8 +10,8 @@ struct shape level_shape(const char *level, u32 nr_members)
 		.nr_blocks = 480,
 		.function = "xxhash64",
 		.log_bytes = SZ_2M,
-		.buffer_bytes = SZ_4M,
-		.cache_bytes = SZ_1M,
+		.buffer_bytes = SZ_2M,
+		.cache_bytes = SZ_256K,
 	};
 }
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# The simulation tests built without sanitizers, and the long run that uses them.
+# The simulation tests built without sanitizers: for volume, and for the long run.
 
 SOAK_COUNT ?= 1000000
 SOAK_JOBS ?= $(shell nproc)
@@ -10,6 +10,12 @@ FAST_SIM_TESTS := $(patsubst tests/sim/%.c,$(BUILD)/soak/%,$(wildcard tests/sim/
 $(FAST_SIM_TESTS): $(BUILD)/soak/%: $(BUILD)/obj/tests/sim/%.o $(BUILD)/obj/libtest.a \
 		$(call libraries,obj)
 	$(call link)
+
+HOST_TESTS := $(filter-out $(BUILD)/tests/sim/test-large,$(HOST_TESTS)) \
+	$(addprefix tests/sim/fast/test-,crash history random-io large)
+
+$(RESULTS)/tests/sim/fast/%.tap: $(BUILD)/soak/% FORCE
+	$(Q)scripts/run-tap $@ $<
 
 .PHONY: soak
 soak: $(BUILD)/soak/test-crash $(BUILD)/soak/test-history

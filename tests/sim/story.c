@@ -36,6 +36,12 @@ struct rig *large_array_of(const struct shape *shape, unsigned int percent)
 	return rig;
 }
 
+void fail_member(struct rig *rig, u32 member)
+{
+	hazards_lose(rig, member);
+	rig_message(rig, "fail %u", member);
+}
+
 void begin_rebuild(struct rig *rig, u32 member)
 {
 	rig_stop(rig);

@@ -22,6 +22,7 @@ struct rig *full_array_of(const struct shape *shape);
 /* A large array, on clean disks, whose first @percent was written with zeros. */
 struct rig *large_array_of(const struct shape *shape, unsigned int percent);
 
+void fail_member(struct rig *rig, u32 member);
 /* Restarts with a new disk for @member, which begins its rebuild. */
 void begin_rebuild(struct rig *rig, u32 member);
 /* Cuts the power, revives all members, and starts with whichever the array still trusts. */

@@ -143,7 +143,7 @@ static void small_workload(void)
 
 static void a_cut_at_every_io_loses_nothing(void)
 {
-	count_states(4000, small_workload);
+	count_states(BULK(4000), small_workload);
 }
 
 static void large_workload(void)
@@ -155,7 +155,7 @@ static void large_workload(void)
 
 static void a_cut_at_random_loses_nothing(void)
 {
-	count_states(3000, large_workload);
+	count_states(BULK(3000), large_workload);
 }
 
 static void long_overwrites(void)
@@ -182,7 +182,7 @@ static void long_overwrites(void)
 
 static void a_cut_in_long_writes_loses_at_most_the_declared_exception(void)
 {
-	count_states(1200, long_overwrites);
+	count_states(BULK(1200), long_overwrites);
 }
 
 static void interrupted_format(void)
@@ -209,7 +209,7 @@ static void interrupted_format(void)
 
 static void a_format_that_was_cut_short_runs_again(void)
 {
-	count_states(400, interrupted_format);
+	count_states(BULK(400), interrupted_format);
 }
 
 static void damaged_log(void)
@@ -243,7 +243,7 @@ static void damaged_log(void)
 
 static void a_damaged_log_on_one_member_loses_nothing(void)
 {
-	count_states(800, damaged_log);
+	count_states(BULK(800), damaged_log);
 }
 
 static void unlogged_workload(void)
@@ -261,7 +261,7 @@ static void unlogged_workload(void)
 
 static void without_a_log_a_cut_spoils_only_unflushed_blocks(void)
 {
-	count_states(800, unlogged_workload);
+	count_states(BULK(800), unlogged_workload);
 }
 
 int main(int argc, char **argv)

@@ -93,12 +93,10 @@ static void lose_member(struct life *life)
 		return;
 	}
 	get_busy(rig);
-	if (chance(70)) {
+	if (chance(70))
 		sicken_member(rig, member);
-		return;
-	}
-	hazards_lose(rig, member);
-	rig_message(rig, "fail %d", member);
+	else
+		fail_member(rig, member);
 }
 
 /* A spare may take the member's place between the look at the status and the message. */
@@ -366,7 +364,7 @@ static void any_history(void)
 
 static void no_history_returns_wrong_bytes_or_loses_what_it_could_keep(void)
 {
-	tap_note("%llu histories", sim_run(2000, any_history));
+	tap_note("%llu histories", sim_run(BULK(2000), any_history));
 }
 
 int main(int argc, char **argv)

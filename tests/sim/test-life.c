@@ -16,12 +16,6 @@ static struct rig *slow_array(const char *level, u32 nr_members)
 	return full_array_of(&shape);
 }
 
-static void fail_member(struct rig *rig, u32 member)
-{
-	hazards_lose(rig, member);
-	rig_message(rig, "fail %u", member);
-}
-
 static void wait_for_progress(struct rig *rig, const char *action)
 {
 	for (u32 looks = 0; strcmp(rig_status(rig, "action"), action) ||
@@ -279,91 +273,6 @@ SIM_TEST(an_array_grows_with_its_members, 4)
 	rig_destroy(rig);
 }
 
-static struct shape large_shape(const char *level, u32 nr_members)
-{
-	struct shape shape = level_shape(level, nr_members);
-
-	shape.chunk_blocks = 16;
-	shape.nr_blocks = SZ_512M / shape.block_bytes;
-	return shape;
-}
-
-static struct tally io_to_rebuild(struct rig *rig)
-{
-	rig_stop(rig);
-	tally_reset(rig);
-	begin_rebuild(rig, 1);
-	rig_settle(rig);
-	CHECK_STATUS(rig, "state", "healthy");
-	return tally(rig, ALL_KINDS, TRANSFERS);
-}
-
-SIM_TEST(a_tenth_full_array_rebuilds_with_under_15_percent_of_the_io, 1)
-{
-	struct shape shape = large_shape("raid5", 5);
-	struct rig *rig = large_array_of(&shape, 10);
-	struct tally sparse = io_to_rebuild(rig);
-
-	rig_destroy(rig);
-	rig = large_array_of(&shape, 100);
-	tally_expect_share(sparse, io_to_rebuild(rig), 15);
-	rig_destroy(rig);
-}
-
-SIM_TEST(a_member_that_missed_1_percent_catches_up_with_under_5, 1)
-{
-	struct shape shape = large_shape("raid5", 5);
-	struct rig *rig = large_array_of(&shape, 100);
-	struct tally catch_up;
-
-	fail_member(rig, 1);
-	rig_write(rig, 10000, shape.nr_blocks / 100);
-	rig_restart(rig);
-	tally_reset(rig);
-	rig_message(rig, "readmit 1");
-	rig_settle(rig);
-	catch_up = tally(rig, ALL_KINDS, TRANSFERS);
-	CHECK_STATUS(rig, "state", "healthy");
-	audit_without(rig, BIT(0));
-	tally_expect_share(catch_up, io_to_rebuild(rig), 5);
-	rig_destroy(rig);
-}
-
-static u64 busiest_members_blocks(const struct rig *rig)
-{
-	u64 most = 0;
-
-	for_each_member(member, rig)
-		most = max(most, tally_disk(rig_disk(rig, member), ALL_KINDS, TRANSFERS).bytes);
-	return most / rig->shape.block_bytes;
-}
-
-SIM_TEST(declustering_takes_two_thirds_off_the_busiest_member, 1)
-{
-	struct shape shape = large_shape("declustered:4+1:1", 21);
-	struct rig *rig = large_array_of(&shape, 0);
-	u64 nr_stripes = rig->geometry.nr_stripes, member_blocks = rig->geometry.member_blocks;
-	u64 declustered, clustered;
-
-	shape.nr_blocks = nr_stripes * rig->scheme->nr_data * shape.chunk_blocks;
-	rig_destroy(rig);
-	rig = large_array_of(&shape, 100);
-	fail_member(rig, 1);
-	rig_settle(rig);
-	CHECK_STATUS(rig, "spared", "1");
-	declustered = busiest_members_blocks(rig);
-	rig_destroy(rig);
-
-	shape = large_shape("raid5", 5);
-	shape.nr_blocks = 4 * member_blocks;
-	rig = large_array_of(&shape, 100);
-	io_to_rebuild(rig);
-	clustered = busiest_members_blocks(rig);
-	tap_note("the busiest member moves %llu blocks, against %llu", declustered, clustered);
-	CHECK(3 * declustered < clustered);
-	rig_destroy(rig);
-}
-
 int main(int argc, char **argv)
 {
 	static const struct tap_test tests[] = {
@@ -381,9 +290,6 @@ int main(int argc, char **argv)
 		TAP_TEST(a_scrub_resumes_after_a_restart),
 		TAP_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt),
 		TAP_TEST(an_array_grows_with_its_members),
-		TAP_TEST(a_tenth_full_array_rebuilds_with_under_15_percent_of_the_io),
-		TAP_TEST(a_member_that_missed_1_percent_catches_up_with_under_5),
-		TAP_TEST(declustering_takes_two_thirds_off_the_busiest_member),
 	};
 
 	return sim_main(tests, ARRAY_SIZE(tests), argc, argv);

@@ -28,17 +28,17 @@ static void read_back_after_restart(const char *matrices)
 	rig_destroy(rig);
 }
 
-SIM_TEST(levels_return_what_was_written, 200)
+SIM_TEST(levels_return_what_was_written, BULK(200))
 {
 	read_back_after_restart(any_level_matrices());
 }
 
-SIM_TEST(random_codes_return_what_was_written, 1000)
+SIM_TEST(random_codes_return_what_was_written, BULK(2000))
 {
 	read_back_after_restart(random_matrices());
 }
 
-SIM_TEST(every_survivable_loss_is_decoded, 100)
+SIM_TEST(every_survivable_loss_is_decoded, BULK(100))
 {
 	struct rig *rig = format_any();
 
@@ -47,7 +47,7 @@ SIM_TEST(every_survivable_loss_is_decoded, 100)
 	rig_destroy(rig);
 }
 
-SIM_TEST(members_may_fail_under_load, 500)
+SIM_TEST(members_may_fail_under_load, BULK(500))
 {
 	struct rig *rig = format_any();
 	int member;
@@ -81,7 +81,7 @@ static void damage_under_load(struct rig *rig, bool beyond_repair)
 	}
 }
 
-SIM_TEST(decodable_damage_is_never_seen, 600)
+SIM_TEST(decodable_damage_is_never_seen, BULK(600))
 {
 	struct rig *rig = format_any();
 
@@ -94,7 +94,7 @@ SIM_TEST(decodable_damage_is_never_seen, 600)
 	rig_destroy(rig);
 }
 
-SIM_TEST(undecodable_damage_gives_eio_until_rewritten, 400)
+SIM_TEST(undecodable_damage_gives_eio_until_rewritten, BULK(400))
 {
 	struct rig *rig = format_any();
 
@@ -109,7 +109,7 @@ SIM_TEST(undecodable_damage_gives_eio_until_rewritten, 400)
 	rig_destroy(rig);
 }
 
-SIM_TEST(disks_may_complete_io_before_submission_returns, 100)
+SIM_TEST(disks_may_complete_io_before_submission_returns, BULK(100))
 {
 	struct rig *rig = format_any();
 

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What recovery costs with a log, and how a resync goes without one. */
-#include "story.h"
+#include "unlogged.h"
 
 #define NR_WRITES	50
-#define GUIDED_SECONDS	60
 
 static struct tally reads_to_recover(u64 member_bytes)
 {
@@ -58,46 +57,6 @@ SIM_TEST(blocks_past_2_to_the_32_keep_their_data, 1)
 	CHECK(!memcmp(written, read, sizeof(read)));
 	CHECK_EQ(rig_read(rig, 0, 64), 0);
 	rig_destroy(rig);
-}
-
-static struct shape unlogged_shape(u32 guided_seconds)
-{
-	struct shape shape = level_shape("raid5", 5);
-
-	shape.log = ARC_LOG_OFF;
-	shape.guided_seconds = guided_seconds;
-	return shape;
-}
-
-static u64 busy_block(const struct rig *rig, u32 index)
-{
-	return index * (oracle_nr_blocks(rig->oracle) / NR_WRITES);
-}
-
-/* Returns a cut from the middle of writes to the busy blocks. */
-static struct cut *cut_while_writing(struct rig *rig)
-{
-	for (u32 i = 0; i < NR_WRITES; i++)
-		rig_write(rig, busy_block(rig, i), 2);
-	arc_task_sleep(10 * NSEC_PER_SEC);
-	return cut_take(rig);
-}
-
-static void restart_from(struct rig *rig, const struct cut *cut)
-{
-	cut_restore(rig, cut);
-	tally_reset(rig);
-	rig_start(rig);
-}
-
-static void guide_resync(struct rig *rig)
-{
-	CHECK_STATUS(rig, "unsynced", "1");
-	for (u32 i = 0; i < NR_WRITES; i++)
-		rig_message(rig, "verify %llu 16", busy_block(rig, i) * 8);
-	rig_message(rig, "resync done");
-	arc_task_sleep(2 * GUIDED_SECONDS * NSEC_PER_SEC);
-	CHECK_STATUS(rig, "unsynced", "0");
 }
 
 SIM_TEST(a_clean_stop_owes_no_resync, 2)
@@ -160,31 +119,6 @@ SIM_TEST(io_goes_on_during_a_resync_which_stays_owed_across_a_stop, 8)
 	rig_destroy(rig);
 }
 
-SIM_TEST(a_guided_resync_of_20_gib_does_under_a_hundredth_of_a_scans_io, 1)
-{
-	struct shape shape = unlogged_shape(GUIDED_SECONDS);
-	struct tally guided;
-	struct cut *cut;
-	struct rig *rig;
-
-	shape.chunk_blocks = 16;
-	shape.nr_blocks = 20ULL * SZ_1G / shape.block_bytes;
-	rig = large_array_of(&shape, 100);
-	cut = cut_while_writing(rig);
-
-	restart_from(rig, cut);
-	guide_resync(rig);
-	guided = tally(rig, ALL_KINDS, TRANSFERS);
-
-	restart_from(rig, cut);
-	rig_message(rig, "resync start");
-	rig_wait_idle(rig);
-	CHECK_STATUS(rig, "unsynced", "0");
-	tally_expect_share(guided, tally(rig, ALL_KINDS, TRANSFERS), 1);
-	cut_free(cut);
-	rig_destroy(rig);
-}
-
 int main(int argc, char **argv)
 {
 	static const struct tap_test tests[] = {
@@ -194,7 +128,6 @@ int main(int argc, char **argv)
 		TAP_TEST(a_guided_resync_leaves_parity_right),
 		TAP_TEST(a_scan_follows_when_no_guide_comes),
 		TAP_TEST(io_goes_on_during_a_resync_which_stays_owed_across_a_stop),
-		TAP_TEST(a_guided_resync_of_20_gib_does_under_a_hundredth_of_a_scans_io),
 	};
 
 	return sim_main(tests, ARRAY_SIZE(tests), argc, argv);
