@@ -61,6 +61,7 @@ enum outcome assemble_command(const struct options *options);
 enum outcome create_command(const struct options *options);
 enum outcome examine_command(const struct options *options);
 enum outcome explain_command(const struct options *options);
+enum outcome export_command(const struct options *options);
 enum outcome fail_command(const struct options *options);
 enum outcome grow_command(const struct options *options);
 enum outcome journal_command(const struct options *options);

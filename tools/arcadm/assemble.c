@@ -189,12 +189,9 @@ static enum outcome refuse_election(const struct heap *array, const struct arc_e
 	return FAILED;
 }
 
-enum outcome assemble(struct heap *array, const char *given_name, const struct options *options)
+enum outcome assembly_plan(struct line *line, struct arc_super *super, struct heap *array,
+			   const struct options *options)
 {
-	struct arc_super *super __autofree = must(malloc(sizeof(*super)));
-	struct line line __cleanup(line_free) = {};
-	char *name __autofree = NULL;
-	struct mapping mapping = {};
 	const struct device *speaker;
 	struct arc_error error;
 	enum outcome outcome;
@@ -203,16 +200,27 @@ enum outcome assemble(struct heap *array, const char *given_name, const struct o
 	if (!speaker)
 		return refuse_election(array, &error);
 	*super = *speaker->super;
-	name = given_name ? text_of("%s", given_name) : free_name(super);
 	if (drop_clones(array))
 		return FAILED;
 
-	place_members(&line, array, super);
-	outcome = compose(&line, super, options);
+	place_members(line, array, super);
+	outcome = compose(line, super, options);
+	if (!outcome)
+		place_spares(line, array, super);
+	return outcome;
+}
+
+enum outcome assemble(struct heap *array, const char *given_name, const struct options *options)
+{
+	struct arc_super *super __autofree = must(malloc(sizeof(*super)));
+	struct line line __cleanup(line_free) = {};
+	enum outcome outcome = assembly_plan(&line, super, array, options);
+	char *name __autofree = NULL;
+	struct mapping mapping = {};
+
 	if (outcome)
 		return outcome;
-	place_spares(&line, array, super);
-
+	name = given_name ? text_of("%s", given_name) : free_name(super);
 	outcome = (options->degraded ? DONE : check_presence(&line, super, name)) ?:
 		  check_writable(&line) ?:
 		  line_check(&line, &mapping) ?:

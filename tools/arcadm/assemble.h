@@ -15,7 +15,12 @@ void heap_add(struct heap *heap, struct device *device);
 void heap_free(struct heap *heap);
 /* Moves all devices of one array into the empty @array. False if there are none left. */
 bool heap_take_array(struct heap *heap, struct heap *array);
+/* Fills the empty @array with one array's devices, from the operands after the first. */
+enum outcome heap_gather_array(struct heap *array, const struct options *options, const char *name);
 
+/* Moves the devices to their places in @line, and copies the newest superblock to @super. */
+enum outcome assembly_plan(struct line *line, struct arc_super *super, struct heap *array,
+			   const struct options *options);
 /* Whether waiting for more devices would be of no use. */
 bool assembly_is_complete(const struct heap *array);
 /* With a NULL @name, the array gets the one that it has stored. */

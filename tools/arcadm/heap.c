@@ -89,13 +89,20 @@ static enum outcome choose(struct heap *heap, struct heap *chosen, const char *n
 	return DONE;
 }
 
+enum outcome heap_gather_array(struct heap *array, const struct options *options, const char *name)
+{
+	struct heap heap __cleanup(heap_free) = {};
+
+	return gather(&heap, options) ?: choose(&heap, array, name);
+}
+
 static enum outcome assemble_by_name(const struct options *options)
 {
-	struct heap heap __cleanup(heap_free) = {}, array __cleanup(heap_free) = {};
+	struct heap array __cleanup(heap_free) = {};
 	const char *name = options->operands[0];
 	enum outcome outcome;
 
-	outcome = mapper_check_name(name) ?: gather(&heap, options) ?: choose(&heap, &array, name);
+	outcome = mapper_check_name(name) ?: heap_gather_array(&array, options, name);
 	if (!outcome && mapper_has(name))
 		return failed("/dev/mapper/%s exists already; stop it, or choose another name",
 			      name);

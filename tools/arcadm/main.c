@@ -23,6 +23,11 @@ static const struct command commands[] = {
 	  "  arcadm status\n  arcadm status tank --json | jq -r .state\n" },
 	{ "examine", examine_command, " json export ", 1, 1, "Show what a member's superblock says",
 	  " DEVICE [--json | --export]", "  arcadm examine /dev/sdb\n" },
+	{ "export", export_command, " uuid option force ", 2, ANY,
+	  "Copy an array's contents out of its members, with no kernel module",
+	  " OUTPUT DEVICE... [OPTION...]",
+	  "  arcadm export tank.img /dev/sd[b-g]\n"
+	  "  arcadm export - disk0.img disk2.img | zstd > tank.img.zst\n" },
 	{ "scrub", scrub_command, " all check stop wait ", 0, 1,
 	  "Read a whole array, and repair what is damaged",
 	  " (NAME | --all) [--check | --stop] [--wait]", "  arcadm scrub tank --wait\n" },
