@@ -45,6 +45,8 @@ static int claim(struct arc_dev *dev, const char *path, struct arc_error *error)
 	if (bdev_is_zoned(bdev))
 		return arc_fail(error, -EINVAL, "%s is zoned, and members are written in place",
 				path);
+	if (bdev_read_only(bdev) && (dm_table_get_mode(dev->ti->table) & BLK_OPEN_WRITE))
+		return arc_fail(error, -EROFS, "%s is read-only, and the table is not", path);
 	if (bdev->bd_disk == dm_disk(dm_table_get_md(dev->ti->table)))
 		return arc_fail(error, -EINVAL, "%s is the array itself", path);
 

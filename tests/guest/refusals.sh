@@ -83,9 +83,13 @@ unfit_devices()
 	refused_members 'cannot open /dev/nonesuch' "${DISKS[@]:0:2}" /dev/nonesuch
 	refused 'needs all its members' MISSING=1
 	expect_refusal 'read-only table cannot format' start_read_only
+	defer blockdev --setrw "${DISKS[0]}"
+	blockdev --setro "${DISKS[0]}"
+	refused 'is read-only, and the table is not'
 	add_disks 1 32M 4096
 	OPTIONS+=(block=512)
 	refused_members 'sectors of 4096 bytes' "${DISKS[@]:1}"
+	blockdev --setrw "${DISKS[0]}"
 	corrupt 2 $((32 * 1024 * 1024 - 4096)) 1
 	refused 'neither blank nor'
 }
