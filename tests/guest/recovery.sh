@@ -128,8 +128,10 @@ crash_under_ext4()
 	mount_fs ext4
 	: >"$MNT/file"
 	sync -f "$MNT"
-	set_fault drop_writes 2
 	head -c 200K /dev/urandom | tee "$WORK/file" >"$MNT/file"
+	# With its data in the journal, the file is committed and only its checkpoint is cut.
+	[[ $1 != journal_data ]] || sync "$MNT/file"
+	set_fault drop_writes 2
 	sync
 	crash umount "$MNT"
 	set_fault none 2
@@ -160,8 +162,11 @@ ext4_journal_guides_the_resync()
 
 ext4_journal_without_data_leaves_it_to_the_scan()
 {
+	local said
+
 	crash_under_ext4 journal_data_ordered
-	expect_match "$(arcadm resync "$ARRAY" --journal 2>&1)" 'data=journal'
+	said=$(arcadm resync "$ARRAY" --journal)
+	expect_match "$said" 'data=journal'
 	await_status unsynced=0 action=idle
 	expect_ext4_whole
 }

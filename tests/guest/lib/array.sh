@@ -61,8 +61,7 @@ start_read_only()
 reload()
 {
 	make_line "$@"
-	dmsetup load "$ARRAY" <<<"$LINE"
-	dmsetup resume "$ARRAY"
+	dmsetup load "$ARRAY" <<<"$LINE" && dmsetup resume "$ARRAY"
 }
 
 stop()

@@ -57,7 +57,7 @@ expect_failure()
 # Repeats a command until it succeeds. The limit only turns a hang into a failure.
 eventually()
 {
-	local deadline=$((SECONDS + 120))
+	local deadline=$((SECONDS + 60))
 
 	until "$@"; do
 		((SECONDS < deadline)) || fail "never came true: $*"
