@@ -131,27 +131,40 @@ static void free_page_of(struct cache_page *page)
 	list_move(&page->list, &page->shard->clean);
 }
 
-static void load_done(struct arc_io *io)
+static void page_loaded(struct cache_page *page, enum page_state state)
 {
-	struct cache_page *page = container_of(io, struct cache_page, io);
 	struct arc_cache_shard *shard = page->shard;
 	unsigned long flags;
 
-	arc_disk_io_ends(page->disk);
 	spin_lock_irqsave(&shard->lock, flags);
-	page->state = io->error ? PAGE_UNREADABLE : PAGE_UNCHECKED;
 	list_add_tail(&page->list, &shard->clean);
+	if (state == PAGE_FREE)
+		free_page_of(page);
+	else
+		page->state = state;
 	shard->nr_loading--;
 	wake_up_all(&shard->wait);
 	spin_unlock_irqrestore(&shard->lock, flags);
 }
 
-/* Takes the least recently used clean page. Drops the lock to submit the read. */
-static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member,
-		       u64 disk_block)
+static void load_done(struct arc_io *io)
+{
+	/* When a run fails, each of its pages gets another chance by itself. */
+	enum page_state state = !io->error ? PAGE_UNCHECKED : io->next ? PAGE_FREE : PAGE_UNREADABLE;
+	struct arc_io *next;
+
+	arc_disk_io_ends(container_of(io, struct cache_page, io)->disk);
+	for (; io; io = next) {
+		next = io->next;
+		page_loaded(container_of(io, struct cache_page, io), state);
+	}
+}
+
+/* Takes the least recently used clean page. The caller must submit it. */
+static struct cache_page *claim_page(struct arc_cache *cache, struct arc_cache_shard *shard,
+				     u32 member, u64 disk_block)
 	__must_hold(&shard->lock)
 {
-	const struct arc_geometry *geometry = cache->members->geometry;
 	struct cache_page *page = list_first_entry(&shard->clean, struct cache_page, list);
 
 	free_page_of(page);
@@ -163,18 +176,68 @@ static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u
 	page->disk = arc_member_disk(cache->members, member);
 	page->io = (struct arc_io) {
 		.data = page->pieces,
-		.bytes = geometry->block_bytes,
+		.bytes = cache->members->geometry->block_bytes,
 		.kind = ARC_KIND_CHECKSUM,
 		.end_io = load_done,
 	};
 	hlist_add_head(&page->hash, bucket_of(shard, member, disk_block));
 	shard->nr_loading++;
-	spin_unlock_irq(&shard->lock);
+	return page;
+}
 
-	arc_disk_io_begins(page->disk, ARC_IO_READ, &page->io);
-	arc_dev_submit(page->disk->dev, ARC_IO_READ, disk_block << geometry->block_shift,
-		       &page->io);
+static void submit_load(const struct arc_cache *cache, struct cache_page *first)
+{
+	arc_disk_io_begins(first->disk, ARC_IO_READ, &first->io);
+	arc_dev_submit(first->disk->dev, ARC_IO_READ,
+		       first->disk_block << cache->members->geometry->block_shift, &first->io);
+}
+
+static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member,
+		       u64 disk_block)
+	__must_hold(&shard->lock)
+{
+	struct cache_page *page = claim_page(cache, shard, member, disk_block);
+
+	spin_unlock_irq(&shard->lock);
+	submit_load(cache, page);
 	spin_lock_irq(&shard->lock);
+}
+
+bool arc_cache_holds(struct arc_cache *cache, u32 member, u64 disk_block)
+{
+	struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
+	bool found;
+
+	spin_lock_irq(&shard->lock);
+	found = find(shard, member, disk_block);
+	spin_unlock_irq(&shard->lock);
+	return found;
+}
+
+void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u32 count)
+{
+	struct cache_page *first = NULL, *last = NULL;
+
+	for (count = min(count, cache->nr_pages / 4 / cache->members->nr_members); count; count--) {
+		struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
+		struct cache_page *page = NULL;
+
+		spin_lock_irq(&shard->lock);
+		if (arc_member_writable(cache->members, member) && !list_empty(&shard->clean) &&
+		    !find(shard, member, disk_block) &&
+		    (!first || first->disk == arc_member_disk(cache->members, member)))
+			page = claim_page(cache, shard, member, disk_block++);
+		spin_unlock_irq(&shard->lock);
+		if (!page)
+			break;
+
+		if (last)
+			last->io.next = &page->io;
+		first = first ?: page;
+		last = page;
+	}
+	if (first)
+		submit_load(cache, first);
 }
 
 /* Makes a page that has been read ready, unless the read failed. */

@@ -49,6 +49,10 @@ typedef void (*arc_cache_fn)(struct arc_disk_piece *pieces, void *context);
 enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 disk_block,
 				       enum arc_cache_mode mode, arc_cache_fn fn, void *context);
 
+bool arc_cache_holds(struct arc_cache *cache, u32 member, u64 disk_block);
+/* Starts one read for up to @count blocks, as far as they are not cached. Does not wait. */
+void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u32 count);
+
 /* Makes every page that is cached now due for an audit. One caller at a time. */
 static inline void arc_cache_begin_audit(struct arc_cache *cache)
 {

@@ -3,6 +3,7 @@
 #include "piece.h"
 
 #define MAX_BLANKS		128
+#define MAX_READ_AHEAD		64
 #define ALL_UNWRITTEN		0x55
 /* Slots are compared with their peers' in runs short enough for the stack. */
 #define PEER_RUN		16
@@ -204,6 +205,22 @@ static bool peer_is_witness(const struct arc_members *members, u32 member)
 	       arc_member_state(members, arc_peer_of(members, member)) == ARC_MEMBER_IN_SYNC;
 }
 
+/* A run of blocks that enters a page from the one before is a stream: load the rest. */
+static void read_ahead(struct arc_checksums *checksums, u32 member, const struct slot_access *access)
+{
+	const struct arc_slot_place *place = &access->place;
+	u32 copy_blocks = access->geometry->copy_blocks;
+	u32 count = min_t(u32, copy_blocks - place->block, MAX_READ_AHEAD);
+
+	if (place->piece || count < 2 ||
+	    (place->block && !arc_cache_holds(&checksums->cache, member, place->disk_block - 1)))
+		return;
+	arc_cache_read_ahead(&checksums->cache, member, place->disk_block, count);
+	if (peer_is_witness(checksums->members, member))
+		arc_cache_read_ahead(&checksums->cache, arc_peer_of(checksums->members, member),
+				     place->disk_block + copy_blocks, count);
+}
+
 bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count)
 {
 	struct slot_access access;
@@ -215,6 +232,8 @@ bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_
 		run = seek(&access, member_block, count);
 		if (!arc_zone_used(checksums->zones, member_block))
 			continue;
+		if (count > 1)
+			read_ahead(checksums, member, &access);
 		if (access_own(checksums, member, ARC_CACHE_PEEK, check_unwritten, &access) ==
 		    ARC_CACHE_MISS)
 			access.unwritten = false;

@@ -11,8 +11,8 @@
 
 /* Shorter runs are not worth the exception that declaring makes to the promises. */
 #define MIN_DECLARED_BLOCKS	64
-/* A stream opens this many zones at a time. */
-#define ZONES_AHEAD		8
+/* A stream opens zones this far ahead on each member, and at least one. */
+#define BLOCKS_AHEAD		4096
 
 static bool changes(const struct arc_block *block)
 {
@@ -101,7 +101,8 @@ static bool want_zone(struct arc_zones *zones, u64 zone, bool stream)
 	if (test_bit(zone, zones->used.bits))
 		return false;
 	if (stream && zone && test_bit(zone - 1, zones->used.bits))
-		end = min(zone + ZONES_AHEAD, arc_nr_zones(zones));
+		end = min(end + DIV_ROUND_UP(BLOCKS_AHEAD, zones->members->geometry->zone_blocks),
+			  arc_nr_zones(zones));
 	for (; zone < end; zone++)
 		if (!test_bit(zone, zones->used.bits))
 			__set_bit(zone, zones->wanted);

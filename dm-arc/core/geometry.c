@@ -5,6 +5,8 @@
 
 #define MAX_MEMBER_BLOCKS	(1ULL << 44)
 #define MAX_ZONES		(1ULL << 27)
+#define DEFAULT_REGION_BYTES	SZ_128K
+#define MIN_DEFAULT_UNITS	512
 #define DEFAULT_ZONE_BLOCKS	256
 /* The maps leave room for members to grow this many times. */
 #define GROWTH_FACTOR		16
@@ -25,14 +27,20 @@ static u32 slots_per_piece(const struct arc_geometry *geometry)
 	return max_t(u32, ARC_PIECE_BITS / bits, 1);
 }
 
-u32 arc_geometry_unit(const struct arc_geometry *geometry, u32 wanted_blocks)
+/*
+ * A stream on a spinning disk pays a seek for each checksum region, so regions
+ * are long. But a member holds only whole units, so a small one gets short ones.
+ */
+static u32 default_unit(const struct arc_geometry *geometry, u64 member_blocks)
 {
 	u32 slots = slots_per_piece(geometry) * pieces_per_block(geometry);
+	u64 region_blocks;
 
-	if (wanted_blocks)
-		return wanted_blocks;
 	if (geometry->slot_bytes >= ARC_SECTOR_BYTES)
 		slots = geometry->block_bytes / geometry->slot_bytes;
+	region_blocks = clamp_t(u64, div_u64(member_blocks, max(slots, 1U) * MIN_DEFAULT_UNITS), 1,
+				DEFAULT_REGION_BYTES / geometry->block_bytes);
+	slots *= rounddown_pow_of_two(region_blocks);
 	return max_t(u32, slots / geometry->chunk_blocks, 1) * geometry->chunk_blocks;
 }
 
@@ -262,7 +270,7 @@ int arc_geometry_plan(struct arc_geometry *geometry, const struct arc_table *tab
 	if (!zone_blocks)
 		zone_blocks = max_t(u32, DEFAULT_ZONE_BLOCKS,
 				    DIV_ROUND_UP_ULL(member_blocks, MAX_ZONES / GROWTH_FACTOR));
-	geometry->unit_blocks = arc_geometry_unit(geometry, checksum->unit_blocks);
+	geometry->unit_blocks = checksum->unit_blocks ?: default_unit(geometry, member_blocks);
 	geometry->zone_units = arc_geometry_zone_units(geometry, zone_blocks);
 	plan_areas(geometry, table, member_blocks);
 
@@ -292,9 +300,10 @@ struct arc_slot_place arc_slot_place(const struct arc_geometry *geometry, u64 me
 		piece = slot / geometry->slots_per_piece;
 		place.index = slot % geometry->slots_per_piece;
 	}
+	place.block = piece >> geometry->block_shift;
 	place.disk_block = geometry->data_start +
 			   unit * (geometry->unit_blocks + geometry->region_blocks) +
-			   geometry->unit_blocks + (piece >> geometry->block_shift);
+			   geometry->unit_blocks + place.block;
 	place.piece = piece & (pieces_per_block(geometry) - 1);
 	place.run = min(geometry->slots_per_piece - place.index, geometry->unit_blocks - slot);
 	return place;

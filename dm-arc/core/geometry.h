@@ -61,8 +61,7 @@ sector_t arc_geometry_member_sectors(const struct arc_geometry *geometry);
 int arc_geometry_grow(struct arc_geometry *geometry, const struct arc_scheme *scheme,
 		      sector_t sectors, sector_t member_sectors, struct arc_error *error);
 
-/* What the table's unit=, zone= and log_size= come to. */
-u32 arc_geometry_unit(const struct arc_geometry *geometry, u32 wanted_blocks);
+/* What the table's zone= and log_size= come to. */
 u32 arc_geometry_zone_units(const struct arc_geometry *geometry, u32 wanted_blocks);
 u32 arc_geometry_log_blocks(const struct arc_geometry *geometry, const struct arc_scheme *scheme,
 			    u64 wanted_bytes);
@@ -79,6 +78,7 @@ u64 arc_disk_block(const struct arc_geometry *geometry, u64 member_block);
 /* Where the checksum of a member block is kept. */
 struct arc_slot_place {
 	u64 disk_block;		/* of the own copy; the peer's lies copy_blocks further */
+	u32 block;		/* the same, counted in that copy */
 	u32 piece;		/* within that block */
 	u32 index;		/* within that piece */
 	u32 run;		/* slots from this one to the end of the piece or the unit */

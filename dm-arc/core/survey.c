@@ -253,9 +253,10 @@ static int check_line(const struct surveyor *s, const struct arc_super *super)
 				stored->peer ? "peer" : "own");
 	if (differs(s, "the checksum's size", s->digest_bytes, stored->digest_bytes) ||
 	    differs(s, "the checksum slot", checksum->slot_bytes ?: s->digest_bytes,
-		    stored->slot_bytes) ||
-	    differs(s, "the checksum unit", arc_geometry_unit(stored, checksum->unit_blocks),
-		    stored->unit_blocks))
+		    stored->slot_bytes))
+		return -EINVAL;
+	if (checksum->unit_blocks &&
+	    differs(s, "the checksum unit", checksum->unit_blocks, stored->unit_blocks))
 		return -EINVAL;
 	if (table->zone_blocks &&
 	    differs(s, "zone=",

@@ -8,8 +8,7 @@ struct arc_checksum_spec stored_checksum(const struct arc_super *super)
 	struct arc_checksum_spec spec = { .peer = geometry->peer, .verify = super->verify_mode };
 
 	snprintf(spec.function, sizeof(spec.function), "%s", super->function);
-	if (geometry->unit_blocks != arc_geometry_unit(geometry, 0))
-		spec.unit_blocks = geometry->unit_blocks;
+	spec.unit_blocks = geometry->unit_blocks;
 	if (geometry->slot_bytes != geometry->digest_bytes)
 		spec.slot_bytes = geometry->slot_bytes;
 	return spec;
