@@ -117,7 +117,7 @@ int arc_admit_new(struct arc_parity *parity, u32 member, u32 device, struct arc_
 	return finish(parity, end_change(members), error);
 }
 
-/* Sets @outdated if the disk is older than the missed map can make up for. */
+/* Sets @outdated if the missed map does not tell all that the disk lacks. */
 static int check_returning(struct arc_members *members, u32 member, struct arc_super *super,
 			   bool *outdated, struct arc_error *error)
 {
@@ -141,8 +141,12 @@ static int check_returning(struct arc_members *members, u32 member, struct arc_s
 		return arc_fail(error, -ENOSPC, "%s is too small: the array has grown",
 				arc_dev_name(dev));
 
-	/* It left in the generation before the one that marks it, and may have missed that. */
-	*outdated = super->generation + 2 < record->left_generation;
+	/*
+	 * It should have one of the two generations before the one that marks it.
+	 * With an older one it is an old copy; with a newer it has been run, or labelled.
+	 */
+	*outdated = super->generation + 2 < record->left_generation ||
+		    super->generation >= record->left_generation;
 	members->devices[device].id = record->device_id;
 	members->devices[device].first_copy = !super->label.copy;
 	return 0;
@@ -274,6 +278,7 @@ static bool needs_missed_map(const struct arc_members *members)
 int arc_admit_rebuilt(struct arc_parity *parity)
 {
 	struct arc_members *members = parity->members;
+	struct arc_error cause;
 	int error;
 	u32 i;
 
@@ -282,8 +287,8 @@ int arc_admit_rebuilt(struct arc_parity *parity)
 	for (i = 0; i < members->nr_members; i++) {
 		int successor = READ_ONCE(members->successor_of[i]);
 
-		/* A member's superblock must never be far behind the others'. */
-		if (successor >= 0 && arc_device_label(members, successor, ARC_ROLE_SPARE))
+		/* Its superblock is old, and a power cut may have kept a bit from its maps. */
+		if (successor >= 0 && prepare_device(parity, successor, ARC_ROLE_SPARE, &cause))
 			arc_successor_fail(members, successor);
 	}
 

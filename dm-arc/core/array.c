@@ -121,10 +121,12 @@ static int check_request(const struct arc_array *array, const struct arc_request
 {
 	u64 nr_blocks = array->table->sectors >> array->geometry.block_shift;
 
-	if (!READ_ONCE(array->running) || arc_members_halted(&array->members))
+	if (!READ_ONCE(array->running))
 		return -EIO;
 	if (request->op == ARC_REQUEST_FLUSH)
 		return 0;
+	if (arc_members_halted(&array->members))
+		return -EIO;
 	if (request->op != ARC_REQUEST_READ && array->table->read_only)
 		return -EROFS;
 	if (!request->nr_blocks || request->logical_block >= nr_blocks ||

@@ -4,8 +4,9 @@
  *
  * A generation goes to the first copy on every working member, then to the
  * second, and only then does the next one begin. So no member is ever more than
- * one generation ahead of another that is in sync, and a start that writes two
- * new generations outvotes whatever an absent member may hold.
+ * one generation ahead of another that is in sync. A stale mark goes into two
+ * generations, which outvotes whatever the stale member may hold; and if that
+ * member is later started by itself, it cannot mistake them for a round of its own.
  */
 #include "member.h"
 
@@ -154,28 +155,29 @@ static bool unsettled(const struct arc_members *members)
 
 static int commit(struct arc_members *members)
 {
-	u32 failures;
+	u32 written = members->stored_failures, failures;
+	bool marks;
 
-	/* A member that fails during a round may have been the only one to get it. */
 	do {
 		if (arc_members_halted(members))
 			return -EIO;
 		/* When a whole enclosure drops, learn of all its disks before marking one. */
-		if (unsettled(members))
+		if (READ_ONCE(members->failures) != written)
 			write_stored(members);
 
 		failures = next_generation(members);
-		if (failures != members->stored_failures &&
-		    !arc_placement_viable(members->scheme, &members->stored, NULL,
-					  members->decoder)) {
+		marks = failures != written;
+		if (marks && !arc_placement_viable(members->scheme, &members->stored, NULL,
+						   members->decoder)) {
 			arc_members_halt(members, "too many members have failed");
 			return -EIO;
 		}
 		write_stored(members);
-	} while (READ_ONCE(members->failures) != failures);
+		written = failures;
+	} while (marks || READ_ONCE(members->failures) != written);
 
 	/* Whoever sees this skips the mutex, and relies on the writes above. */
-	smp_store_release(&members->stored_failures, failures);
+	smp_store_release(&members->stored_failures, written);
 	return 0;
 }
 

@@ -2,7 +2,8 @@
 #include "record.h"
 
 #define SCAN_BYTES		SZ_8M
-#define MAX_SEQUENCE		(1ULL << 63)
+/* Far more than the logs can hold at once. */
+#define MAX_LIVE_TRANSACTIONS	(1ULL << 32)
 
 static u32 record_blocks(const struct arc_geometry *geometry, const struct arc_record *record)
 {
@@ -30,7 +31,7 @@ static bool parse_header(const struct arc_log *log, u32 member, u64 position,
 	    record->position < log->tail[member] ||
 	    record->position + record_blocks(geometry, record) >
 	    log->tail[member] + geometry->log_blocks ||
-	    record->sequence <= log->members->live.checkpoint || record->sequence >= MAX_SEQUENCE)
+	    record->sequence - log->members->live.checkpoint - 1 >= MAX_LIVE_TRANSACTIONS)
 		return false;
 
 	nr_headers = arc_header_blocks(geometry, record->nr_entries);

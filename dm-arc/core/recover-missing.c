@@ -22,32 +22,35 @@ struct completion_plan {
 	struct arc_recorder recorder;
 };
 
-static void lay_out(struct arc_sheet *sheet, const struct completion_plan *plan,
-		    const struct arc_located *entries, u32 count)
+static void erase(struct arc_block *block)
 {
+	if (block->state != ARC_BLOCK_UNREAD)
+		return;
+	block->state = ARC_BLOCK_ERASED;
+	block->flags |= ARC_NEEDED;
+}
+
+static void lay_out(struct arc_recovery *recovery, const struct arc_located *entries, u32 count)
+{
+	struct arc_sheet *sheet = recovery->sheet;
 	struct arc_codeword codeword = arc_first_codeword(sheet);
 	u32 i;
 
 	for (i = 0; i < count; i++) {
 		int cell = arc_seek_entry(&codeword, &entries[i]);
 
-		if (cell >= 0 && !test_bit(entries[i].entry->member, plan->members)) {
+		if (cell >= 0 && entries[i].entry->damaged) {
+			erase(arc_block_of(&codeword, cell));
+		} else if (cell >= 0) {
 			arc_block_of(&codeword, cell)->state = ARC_BLOCK_GOOD;
 			arc_block_of(&codeword, cell)->value = entries[i].entry->contents;
 		}
 	}
 
-	arc_for_each_codeword(codeword, sheet) {
-		for (i = 0; i < arc_nr_cells(&codeword); i++) {
-			struct arc_block *block = arc_block_of(&codeword, i);
-
-			if (block->state == ARC_BLOCK_UNREAD &&
-			    test_bit(codeword.slice->columns[i].member, plan->members)) {
-				block->state = ARC_BLOCK_ERASED;
-				block->flags |= ARC_NEEDED;
-			}
-		}
-	}
+	arc_for_each_codeword(codeword, sheet)
+		for (i = 0; i < arc_nr_cells(&codeword); i++)
+			if (test_bit(codeword.slice->columns[i].member, recovery->transaction.holes))
+				erase(arc_block_of(&codeword, i));
 }
 
 static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
@@ -61,6 +64,37 @@ static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 	       arc_block_matches(codeword, cell, block->value, slot);
 }
 
+static struct found_block *add_found(struct arc_recovery *recovery, struct completion_plan *plan)
+{
+	struct found_block *found = arc_arena_alloc(&recovery->transaction.arena, 1, sizeof(*found));
+
+	if (found) {
+		list_add_tail(&found->link, &plan->found);
+		plan->nr_found++;
+	}
+	return found;
+}
+
+/* The new record takes the place of the damaged one, so it repeats what was whole in that. */
+static int keep_whole_entries(struct arc_recovery *recovery, struct completion_plan *plan)
+{
+	const struct arc_transaction *transaction = &recovery->transaction;
+	u32 i;
+
+	for (i = 0; i < transaction->nr_entries; i++) {
+		const struct arc_logged *entry = &transaction->entries[i];
+		struct found_block *found;
+
+		if (entry->declares || entry->damaged || !test_bit(entry->member, plan->members))
+			continue;
+		found = add_found(recovery, plan);
+		if (!found)
+			return -ENOMEM;
+		found->entry = *entry;
+	}
+	return 0;
+}
+
 static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
 		const struct arc_codeword *codeword, u32 cell)
 {
@@ -68,7 +102,7 @@ static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
 	const void *value = arc_block_of(codeword, cell)->value;
 	u32 block_bytes = codeword->sheet->members->geometry->block_bytes;
 	struct arc_arena *arena = &recovery->transaction.arena;
-	struct found_block *found = arc_arena_alloc(arena, 1, sizeof(*found));
+	struct found_block *found = add_found(recovery, plan);
 	void *contents = value ? arc_arena_block(arena, block_bytes) : NULL;
 
 	if (arena->failed)
@@ -80,8 +114,6 @@ static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
 	found->entry.segment = &found->segment;
 	arc_slot_compute(codeword->sheet->parity->checksums, column->member,
 			 found->entry.member_block, value, &found->entry.slot);
-	list_add_tail(&found->link, &plan->found);
-	plan->nr_found++;
 	return 0;
 }
 
@@ -93,7 +125,7 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 	struct arc_codeword codeword;
 	u32 cell;
 
-	lay_out(sheet, plan, entries, count);
+	lay_out(recovery, entries, count);
 	arc_fetch(sheet, arc_want_needed);
 	arc_for_each_codeword(codeword, sheet) {
 		arc_solve(&codeword, ARC_SOLVE_WANTED);
@@ -205,7 +237,7 @@ int arc_recover_missing(struct arc_recovery *recovery)
 	INIT_LIST_HEAD(&plan.found);
 	bitmap_or(plan.members, transaction->holes, transaction->damaged, members->nr_members);
 	error = arc_replay_codewords(recovery, false, decode_sheet, &plan) ?:
-		draft_records(recovery, &plan);
+		keep_whole_entries(recovery, &plan) ?: draft_records(recovery, &plan);
 	if (error)
 		return error;
 

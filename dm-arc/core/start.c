@@ -145,9 +145,9 @@ static int reopen(struct arc_array *array)
 	struct arc_members *members = &array->members;
 	int error;
 
-	/* Level every member with the winner, then outvote anything that an absent one holds. */
+	/* The last generation may have reached only some, and may be the first with a mark. */
 	arc_members_level(members);
-	error = arc_members_commit(members) ?: arc_members_commit(members);
+	error = arc_members_commit(members);
 	if (error)
 		return error;
 

@@ -221,6 +221,19 @@ static bool decode_lost(const struct arc_disk_extent *disk, struct arc_super *su
 	return true;
 }
 
+static bool ids_differ(const struct arc_super *super)
+{
+	const struct arc_member_record *a, *b, *end = super->members + super->nr_members;
+
+	for (a = super->members; a < end; a++)
+		for (b = super->members; b < end; b++)
+			if (a->device_id == b->successor_id ||
+			    (a != b && (a->device_id == b->device_id ||
+					(a->successor_id && a->successor_id == b->successor_id))))
+				return false;
+	return true;
+}
+
 static bool decode_body(const void *body, size_t bytes, struct arc_super *super)
 {
 	const struct arc_disk_member *members = body + sizeof(struct arc_disk_array);
@@ -232,7 +245,8 @@ static bool decode_body(const void *body, size_t bytes, struct arc_super *super)
 	for (i = 0; i < super->nr_members; i++)
 		if (!decode_member(&members[i], super->geometry.nr_stripes, &super->members[i]))
 			return false;
-	if (super->label.role != ARC_ROLE_SPARE && super->label.role >= super->nr_members)
+	if ((super->label.role != ARC_ROLE_SPARE && super->label.role >= super->nr_members) ||
+	    !ids_differ(super))
 		return false;
 	return decode_lost((const void *)(members + super->nr_members), super);
 }
@@ -363,6 +377,9 @@ int arc_super_read(struct arc_dev *dev, struct arc_super *super, struct arc_erro
 	void *buffer;
 	int result;
 
+	/* That is what becomes of a disk that is unplugged while it is open. */
+	if (!arc_dev_sectors(dev))
+		return arc_fail(error, -EIO, "%s is gone, or empty", arc_dev_name(dev));
 	if (arc_dev_sectors(dev) < (ARC_NR_COPIES * ARC_SUPER_BYTES) >> ARC_SECTOR_SHIFT ||
 	    arc_dev_sector_bytes(dev) > ARC_ALIGN_BYTES)
 		return arc_fail(error, -ENODATA, "%s cannot hold a dm-arc superblock",

@@ -10,6 +10,10 @@
 
 #define BLANK_BYTES		SZ_1M
 #define BLANK_STEP_BYTES	SZ_128K
+/* Counts that start below this stay within what a superblock can hold. */
+#define MAX_STARTING_COUNT	(1ULL << 62)
+
+static_assert(sizeof(struct arc_super) <= BLANK_STEP_BYTES);
 
 struct surveyor {
 	struct arc_survey *survey;
@@ -19,7 +23,7 @@ struct surveyor {
 	u32 nr_members;
 	u32 nr_devices;
 	u32 digest_bytes;
-	const unsigned long *rebuild;
+	bool first;
 
 	struct arc_arena arena;
 	void *scratch;
@@ -27,7 +31,6 @@ struct surveyor {
 	const struct arc_super *voters[ARC_MAX_DEVICES];
 	DECLARE_BITMAP(unreadable, ARC_MAX_DEVICES);
 	DECLARE_BITMAP(outdated, ARC_MAX_MEMBERS);
-	DECLARE_BITMAP(nobody, ARC_MAX_MEMBERS);
 };
 
 static const char *name_of(const struct surveyor *s, u32 device)
@@ -230,6 +233,8 @@ static int check_scheme(const struct surveyor *s, const struct arc_super *super)
 	    !arc_geometry_log_codewords(&super->geometry, scheme) ||
 	    (super->geometry.peer && scheme->nr_members < 2))
 		return arc_fail(s->error, -EINVAL, "the superblock contradicts its own scheme");
+	if (max(super->generation, super->checkpoint) >= MAX_STARTING_COUNT)
+		return arc_fail(s->error, -EINVAL, "the superblock's counters are implausibly high");
 	return 0;
 }
 
@@ -272,7 +277,7 @@ static int check_line(const struct surveyor *s, const struct arc_super *super)
 
 static bool to_rebuild(const struct surveyor *s, u32 device)
 {
-	return device < s->nr_members && test_bit(device, s->rebuild);
+	return s->first && device < s->nr_members && test_bit(device, s->table->rebuild);
 }
 
 /* The array that most members belong to, leaving aside those to be overwritten. */
@@ -376,6 +381,20 @@ static int refuse_impostor(struct surveyor *s, u32 member)
 			name_of(s, member), what, member, member);
 }
 
+/*
+ * An old copy of the member, or one that has been dropping writes. It is read
+ * again, because during a reload the live table goes on writing generations.
+ */
+static bool is_outdated(struct surveyor *s, u32 device)
+{
+	u64 generation = s->survey->super.generation;
+	struct arc_super *again = s->scratch;
+
+	return s->supers[device]->generation + 1 < generation &&
+	       (arc_super_read(s->devs[device], again, s->error) ||
+		again->generation + 1 < generation);
+}
+
 static int identify_member(struct surveyor *s, u32 member)
 {
 	struct arc_survey *survey = s->survey;
@@ -392,12 +411,11 @@ static int identify_member(struct surveyor *s, u32 member)
 	/* A spare that has taken over counts, whatever the line has in its old place. */
 	survey->device[member] = spare >= 0 ? spare : s->devs[member] ? (int)member : -1;
 	if (spare < 0 && owner < 0) {
-		if (s->devs[member] && !test_bit(member, s->unreadable) && !to_rebuild(s, member))
+		if (s->first && s->devs[member] && !test_bit(member, s->unreadable) &&
+		    !to_rebuild(s, member))
 			return refuse_impostor(s, member);
 		__set_bit(member, survey->absent);
-	} else if (record->state != ARC_MEMBER_STALE &&
-		   s->supers[survey->device[member]]->generation + 1 < survey->super.generation) {
-		/* An old copy of the member, or one that has been dropping writes. */
+	} else if (record->state != ARC_MEMBER_STALE && is_outdated(s, survey->device[member])) {
 		record->flags |= ARC_MEMBER_EMPTY;
 		__set_bit(member, s->outdated);
 		__set_bit(member, survey->absent);
@@ -427,7 +445,8 @@ static int identify_spares(struct surveyor *s)
 	u32 i;
 
 	for (i = s->nr_members; i < s->nr_devices; i++) {
-		if (is_taken(s, i) || test_bit(i, s->unreadable))
+		if (is_taken(s, i) || test_bit(i, s->unreadable) ||
+		    (!s->first && !survey->device_id[i]))
 			continue;
 		/* One that served and was replaced in its turn is not to be trusted again. */
 		if (survey->device_id[i] && s->supers[i]->label.role != ARC_ROLE_SPARE)
@@ -509,7 +528,8 @@ static int check_quorum(const struct surveyor *s)
 
 	if (!arc_placement_viable(scheme, &survey->super, survey->absent, decoder))
 		result = refuse_too_few(s);
-	else if (!s->table->degraded && arc_placement_viable(scheme, &survey->super, here, decoder))
+	else if (s->first && !s->table->degraded &&
+		 arc_placement_viable(scheme, &survey->super, here, decoder))
 		result = arc_fail(s->error, -EINVAL,
 				  "the missing members could be running the array by themselves; add the option degraded to start without them");
 	arc_decoder_destroy(decoder);
@@ -551,7 +571,7 @@ static int survey_devices(struct surveyor *s)
 }
 
 int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
-		    struct arc_dev *const *devs, u32 digest_bytes, bool rebuild,
+		    struct arc_dev *const *devs, u32 digest_bytes, bool first,
 		    struct arc_error *error)
 {
 	struct surveyor *s = arc_alloc(1, sizeof(*s));
@@ -570,7 +590,7 @@ int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
 	s->nr_members = table->scheme->nr_members;
 	s->nr_devices = arc_table_nr_devices(table);
 	s->digest_bytes = digest_bytes;
-	s->rebuild = rebuild ? table->rebuild : s->nobody;
+	s->first = first;
 	s->scratch = arc_arena_alloc_io(&s->arena, BLANK_STEP_BYTES);
 
 	result = s->scratch ? survey_devices(s) :

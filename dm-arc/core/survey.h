@@ -25,9 +25,13 @@ struct arc_survey {
 	DECLARE_BITMAP(spare, ARC_MAX_DEVICES);
 };
 
-/* @devs runs parallel to table->devices. With @rebuild false, rebuild= is ignored. */
+/*
+ * @devs runs parallel to table->devices. Unless it is the table's @first start,
+ * rebuild= has been dealt with, and a device that has gone bad is just left out:
+ * to refuse would leave the array suspended.
+ */
 int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
-		    struct arc_dev *const *devs, u32 digest_bytes, bool rebuild,
+		    struct arc_dev *const *devs, u32 digest_bytes, bool first,
 		    struct arc_error *error);
 
 /*

@@ -91,9 +91,13 @@ static void age(struct work_struct *work)
 
 static void end_flushes(struct arc_writeback *writeback, struct list_head *flushes)
 {
-	int error = arc_members_halted(writeback->buffer.parity->members) ? -EIO : 0;
 	struct arc_request *request, *next;
+	int error;
 
+	if (list_empty(flushes))
+		return;
+	error = test_and_clear_bit(0, &writeback->dropped) ||
+		arc_members_halted(writeback->buffer.parity->members) ? -EIO : 0;
 	list_for_each_entry_safe(request, next, flushes, link)
 		arc_request_end(request, error);
 }
@@ -274,6 +278,8 @@ static void write_back(struct work_struct *work)
 
 	if (writer->nr_taken) {
 		write_taken(writer);
+		if (arc_members_halted(buffer->parity->members))
+			set_bit(0, &writeback->dropped);
 		on_durable(&writer->sheet);
 	}
 	for (i = 0; i < writer->nr_taken; i++)

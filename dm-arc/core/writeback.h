@@ -17,6 +17,8 @@ struct arc_writeback {
 	struct delayed_work timer;
 	struct work_struct sync_work;
 	wait_queue_head_t drained;
+	/* Bit 0: a halt has dropped writes, and no flush has failed since. */
+	unsigned long dropped;
 
 	/* Under the buffer's lock. */
 	struct list_head idle;
@@ -36,7 +38,10 @@ void arc_writeback_init(struct arc_writeback *writeback, struct arc_parity *pari
 /* Safe on a zeroed one. */
 void arc_writeback_exit(struct arc_writeback *writeback);
 
-/* Ends @request once every write that has been buffered so far is durable. */
+/*
+ * Ends @request once every write that has been buffered so far is durable. If a
+ * halt has dropped some, a flush fails to say so, even after a new start.
+ */
 void arc_writeback_flush(struct arc_writeback *writeback, struct arc_request *request);
 /* Writes everything back, and waits for the workers to rest. No write may come meanwhile. */
 void arc_writeback_drain(struct arc_writeback *writeback);
