@@ -138,6 +138,20 @@ void arc_fetch_slots(struct arc_sheet *sheet)
 				load_slots(sheet, slice, i);
 }
 
+void arc_fetch_all_slots(struct arc_sheet *sheet)
+{
+	struct arc_slice *slice;
+	u32 i;
+
+	arc_for_each_slice(slice, sheet) {
+		for (i = 0; i < slice->group->nr_cells; i++) {
+			slice->columns[i].wants_slots = slice->columns[i].readable;
+			slice->columns[i].has_slots = false;
+		}
+	}
+	arc_fetch_slots(sheet);
+}
+
 static bool is_to_read(const struct arc_block *block)
 {
 	return block->state == ARC_BLOCK_UNREAD && block->flags & ARC_WANTED;

@@ -34,6 +34,8 @@ void arc_want_needed(const struct arc_codeword *codeword);
 
 /* Loads the slots of the columns that want them. */
 void arc_fetch_slots(struct arc_sheet *sheet);
+/* Loads those of every cell that can be read, even if it has them already. */
+void arc_fetch_all_slots(struct arc_sheet *sheet);
 void arc_fetch(struct arc_sheet *sheet, void (*want)(const struct arc_codeword *codeword));
 
 #endif

@@ -23,14 +23,9 @@ static struct arc_slot *old_slot(const struct arc_codeword *codeword, u32 cell)
 static void load_slots(struct arc_sheet *sheet, const struct arc_located *entries, u32 count)
 {
 	struct arc_codeword codeword;
-	struct arc_slice *slice;
 	u32 i;
 
-	arc_for_each_slice(slice, sheet)
-		for (i = 0; i < slice->group->nr_cells; i++)
-			slice->columns[i].wants_slots = slice->columns[i].readable;
-	arc_fetch_slots(sheet);
-
+	arc_fetch_all_slots(sheet);
 	arc_for_each_codeword(codeword, sheet) {
 		for (i = 0; i < arc_nr_cells(&codeword); i++) {
 			*old_slot(&codeword, i) = *arc_slot_of(&codeword, i);

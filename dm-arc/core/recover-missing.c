@@ -22,11 +22,14 @@ struct completion_plan {
 	struct arc_recorder recorder;
 };
 
-static void erase(struct arc_block *block)
+/* Its checksum may be the old one or the new, so it is read as if it had none. */
+static void erase(const struct arc_codeword *codeword, u32 cell)
 {
+	struct arc_block *block = arc_block_of(codeword, cell);
+
 	if (block->state != ARC_BLOCK_UNREAD)
 		return;
-	block->state = ARC_BLOCK_ERASED;
+	arc_slot_of(codeword, cell)->state = ARC_SLOT_UNKNOWN;
 	block->flags |= ARC_NEEDED;
 }
 
@@ -36,11 +39,12 @@ static void lay_out(struct arc_recovery *recovery, const struct arc_located *ent
 	struct arc_codeword codeword = arc_first_codeword(sheet);
 	u32 i;
 
+	arc_fetch_all_slots(sheet);
 	for (i = 0; i < count; i++) {
 		int cell = arc_seek_entry(&codeword, &entries[i]);
 
 		if (cell >= 0 && entries[i].entry->damaged) {
-			erase(arc_block_of(&codeword, cell));
+			erase(&codeword, cell);
 		} else if (cell >= 0) {
 			arc_block_of(&codeword, cell)->state = ARC_BLOCK_GOOD;
 			arc_block_of(&codeword, cell)->value = entries[i].entry->contents;
@@ -50,9 +54,10 @@ static void lay_out(struct arc_recovery *recovery, const struct arc_located *ent
 	arc_for_each_codeword(codeword, sheet)
 		for (i = 0; i < arc_nr_cells(&codeword); i++)
 			if (test_bit(codeword.slice->columns[i].member, recovery->transaction.holes))
-				erase(arc_block_of(&codeword, i));
+				erase(&codeword, i);
 }
 
+/* A block whose home and checksum have the value already needs no entry. */
 static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 {
 	const struct arc_block *block = arc_block_of(codeword, cell);
@@ -60,8 +65,7 @@ static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 
 	if (!block->value)
 		return slot->state == ARC_SLOT_UNWRITTEN;
-	return arc_digest_is_strong(codeword->sheet->parity->checksums->digest) &&
-	       arc_block_matches(codeword, cell, block->value, slot);
+	return !(block->flags & ARC_WRITE) && arc_block_matches(codeword, cell, block->value, slot);
 }
 
 static struct found_block *add_found(struct arc_recovery *recovery, struct completion_plan *plan)
@@ -137,13 +141,7 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 		}
 	}
 
-	/* These slots may be old, so they are loaded only now, when nothing can judge by them. */
-	arc_for_each_codeword(codeword, sheet)
-		for (cell = 0; cell < arc_nr_cells(&codeword); cell++)
-			if (arc_block_of(&codeword, cell)->flags & ARC_NEEDED)
-				codeword.slice->columns[cell].wants_slots = true;
-	arc_fetch_slots(sheet);
-
+	arc_fetch_all_slots(sheet);
 	arc_for_each_codeword(codeword, sheet)
 		for (cell = 0; cell < arc_nr_cells(&codeword); cell++)
 			if (arc_block_of(&codeword, cell)->flags & ARC_NEEDED &&

@@ -147,14 +147,9 @@ int arc_resync_early(struct arc_sheet *sheet, u64 band)
 static void heal(struct arc_sheet *sheet)
 {
 	struct arc_codeword codeword;
-	struct arc_slice *slice;
 	u32 i;
 
-	arc_for_each_slice(slice, sheet)
-		for (i = 0; i < slice->group->nr_cells; i++)
-			slice->columns[i].wants_slots = slice->columns[i].readable;
-	arc_fetch_slots(sheet);
-
+	arc_fetch_all_slots(sheet);
 	arc_for_each_codeword(codeword, sheet) {
 		for (i = 0; i < arc_nr_cells(&codeword); i++) {
 			u32 state = arc_slot_of(&codeword, i)->state;
