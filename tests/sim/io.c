@@ -5,14 +5,14 @@
 #include "io.h"
 
 #define SWEEP_BLOCKS	256
+#define USUAL_DEPTH	8
 #define STALE_BYTE	0x5a
 #define WRITE_BACK_NS	(30 * NSEC_PER_SEC)
 
 /* What the parts of one split request share. */
 struct whole {
-	u32 nr_parts;
 	int error;
-	struct completion done;
+	struct completion part_done;
 };
 
 struct part {
@@ -20,19 +20,13 @@ struct part {
 	struct whole *whole;
 };
 
-static void put_whole(struct whole *whole)
-{
-	if (!--whole->nr_parts)
-		complete(&whole->done);
-}
-
 /* Freeing it at once shows up a core that looks at a request after ending it. */
 static void end_part(struct arc_host_request *host, int error)
 {
 	struct part *part = container_of(host, struct part, host);
 
 	part->whole->error = part->whole->error ?: error;
-	put_whole(part->whole);
+	complete(&part->whole->part_done);
 	free(part);
 }
 
@@ -46,17 +40,18 @@ static struct part *new_part(const struct rig *rig, struct whole *whole)
 	part->host.scattered = chance(10);
 	part->host.end = end_part;
 	part->whole = whole;
-	whole->nr_parts++;
 	return part;
 }
 
 int rig_request(struct rig *rig, enum arc_request_op op, bool fua, u64 block, u32 nr_blocks,
 		u8 *data)
 {
-	struct whole whole = { .nr_parts = 1 };
-	u32 done = 0;
+	/* Hundreds of reads that fight over a tiny cache are worth trying, but slow. */
+	u32 depth = chance(2) ? U32_MAX : USUAL_DEPTH;
+	u32 done = 0, in_flight = 0;
+	struct whole whole = {};
 
-	init_completion(&whole.done);
+	init_completion(&whole.part_done);
 	do {
 		struct part *part = new_part(rig, &whole);
 		struct arc_request *request = &part->host.core;
@@ -69,9 +64,9 @@ int rig_request(struct rig *rig, enum arc_request_op op, bool fua, u64 block, u3
 		part->host.data = data ? data + (size_t)done * rig->shape.block_bytes : NULL;
 		done += request->nr_blocks;
 		arc_array_submit(rig->array, request);
+		for (in_flight++; in_flight >= (done < nr_blocks ? depth : 1); in_flight--)
+			wait_for_completion(&whole.part_done);
 	} while (done < nr_blocks);
-	put_whole(&whole);
-	wait_for_completion(&whole.done);
 	return whole.error;
 }
 

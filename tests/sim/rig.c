@@ -35,7 +35,7 @@ static void observe_io(const struct sim_io *io, enum sim_phase phase, void *cont
 struct sim_disk *rig_new_disk(struct rig *rig)
 {
 	struct sim_disk *disk;
-	char name[16];
+	char name[sizeof(disk->name)];
 
 	WARN_ON(rig->nr_disks == RIG_MAX_DISKS);
 	snprintf(name, sizeof(name), "disk%u", rig->nr_disks);

@@ -82,7 +82,7 @@ static void trace_report(enum arc_severity severity, const char *name, const cha
 
 static void run_seed(u64 seed, void (*story)(void))
 {
-	static const u8 preemptions[] = { 0, 2, 10, 40 };
+	static const u8 preemptions[] = { 0, 0, 1, 2, 2, 5, 10, 40 };
 	static const u32 stalls_ns[] = { 0, 20 * NSEC_PER_USEC, NSEC_PER_MSEC };
 	struct arc_sched_config config = { .seed = seed, .hang_ns = HANG_NS };
 	unsigned long allocations = arc_host_live_allocs();

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "shape.h"
 
+#define SMALL_MATRICES_BYTES	200
+
 struct shape level_shape(const char *level, u32 nr_members)
 {
 	return (struct shape){
@@ -65,6 +67,21 @@ struct shape random_shape(const char *matrices)
 struct shape any_shape(void)
 {
 	return random_shape(chance(50) ? any_level_matrices() : random_matrices());
+}
+
+struct shape small_shape(void)
+{
+	struct shape shape;
+
+	do {
+		shape = any_shape();
+	} while (shape.block_bytes > SZ_1K || shape.chunk_blocks > 4 ||
+		 strlen(shape.matrices) > SMALL_MATRICES_BYTES);
+	shape.nr_blocks = pick_range(1, 24);
+	shape.max_blocks = 2 * shape.nr_blocks;
+	shape.log_bytes = shape.block_bytes;
+	shape.buffer_bytes = min_t(u64, shape.buffer_bytes, 64 * shape.block_bytes);
+	return shape;
 }
 
 bool shape_has_weak_sums(const struct shape *shape)

@@ -35,6 +35,8 @@ struct shape level_shape(const char *level, u32 nr_members);
 struct shape random_shape(const char *matrices);
 /* The same, on a level or on random matrices. */
 struct shape any_shape(void);
+/* The same, with a few blocks on a small scheme, at a fraction of the cost. */
+struct shape small_shape(void);
 
 /* Whether different contents may well have the same checksum. */
 bool shape_has_weak_sums(const struct shape *shape);

@@ -18,5 +18,7 @@ $(RESULTS)/tests/sim/fast/%.tap: $(BUILD)/soak/% FORCE
 	$(Q)scripts/run-tap $@ $<
 
 .PHONY: soak
-soak: $(BUILD)/soak/test-crash $(BUILD)/soak/test-history
-	$(Q)tests/sim/soak $(BUILD)/soak $(SOAK_COUNT) $(SOAK_JOBS)
+soak:
+	+$(Q)$(MAKE) $(PARALLEL) BUILD=$(BUILD)/lto CFLAGS='-O3 -g -flto=auto' AR=gcc-ar \
+		$(addprefix $(BUILD)/lto/soak/test-,crash history)
+	$(Q)tests/sim/soak $(BUILD)/lto/soak $(SOAK_COUNT) $(SOAK_JOBS)

@@ -10,10 +10,13 @@
 
 static u64 nr_states;
 
-static struct shape shape_with_log(void)
+static struct shape usually_small_shape(void)
 {
-	struct shape shape = any_shape();
+	return chance(10) ? any_shape() : small_shape();
+}
 
+static struct shape with_log(struct shape shape)
+{
 	if (shape.log == ARC_LOG_OFF)
 		shape.log = ARC_LOG_AUTO;
 	return shape;
@@ -55,9 +58,9 @@ static void check_recovered(struct rig *rig)
 	if (rig->hazards.down && chance(50))
 		bring_back_members(rig);
 	rig_expect_clean_scrub(rig);
-	if (chance(2))
+	if (chance(1))
 		audit_every_loss(rig);
-	else if (chance(30))
+	else if (chance(20))
 		audit_some_loss(rig);
 }
 
@@ -134,7 +137,7 @@ static void count_states(u64 count, void (*story)(void))
 
 static void small_workload(void)
 {
-	struct shape shape = shape_with_log();
+	struct shape shape = with_log(usually_small_shape());
 
 	shape.nr_blocks = min(shape.nr_blocks, 24ULL);
 	shape.max_blocks = 0;
@@ -148,7 +151,7 @@ static void a_cut_at_every_io_loses_nothing(void)
 
 static void large_workload(void)
 {
-	struct shape shape = shape_with_log();
+	struct shape shape = with_log(chance(30) ? any_shape() : small_shape());
 
 	cut_workload(&shape, 60, 8);
 }
@@ -160,14 +163,14 @@ static void a_cut_at_random_loses_nothing(void)
 
 static void long_overwrites(void)
 {
-	struct shape shape = shape_with_log();
+	struct shape shape = with_log(usually_small_shape());
 	struct cuts cuts;
 	struct rig *rig;
 
-	shape.nr_blocks = pick_range(128, 192);
+	shape.nr_blocks = pick_range(80, 160);
 	shape.max_blocks = 0;
-	shape.buffer_bytes = 512 * shape.block_bytes;
-	shape.log_bytes = 1024 * shape.block_bytes;
+	shape.buffer_bytes = (256 << pick(2)) * shape.block_bytes;
+	shape.log_bytes = (256 << pick(3)) * shape.block_bytes;
 	rig = prepare(&shape);
 	cuts_begin(rig, &cuts, 10);
 	for (u32 round = 0; round < 2; round++) {
@@ -187,7 +190,7 @@ static void a_cut_in_long_writes_loses_at_most_the_declared_exception(void)
 
 static void interrupted_format(void)
 {
-	struct shape shape = shape_with_log();
+	struct shape shape = with_log(usually_small_shape());
 	struct rig *rig = rig_create(&shape);
 	struct cuts cuts;
 
@@ -214,7 +217,7 @@ static void a_format_that_was_cut_short_runs_again(void)
 
 static void damaged_log(void)
 {
-	struct shape shape = shape_with_log();
+	struct shape shape = with_log(usually_small_shape());
 	struct rig *rig = rig_format(&shape);
 	const struct arc_geometry *geometry = &rig->geometry;
 	struct cuts cuts;
@@ -248,7 +251,7 @@ static void a_damaged_log_on_one_member_loses_nothing(void)
 
 static void unlogged_workload(void)
 {
-	struct shape shape = any_shape();
+	struct shape shape = usually_small_shape();
 
 	shape.log = ARC_LOG_OFF;
 	shape.verify = ARC_VERIFY_READ;

@@ -24,6 +24,7 @@ static unsigned int nr_runnable;
 
 static struct arc_sched_config config;
 static bool simulating;
+static unsigned int points_to_pass;
 static struct arc_rng choices, entropy;
 
 struct arc_task *arc_current = &main_task;
@@ -79,6 +80,8 @@ static struct arc_task *pick_task(void)
 	unsigned int index;
 
 	while (!nr_runnable || timer_overtakes_tasks()) {
+		if (arc_clock_wait())
+			continue;
 		if (arc_timer_next_ns() == ARC_FOREVER)
 			die_stuck("deadlock");
 		arc_timer_fire_next();
@@ -116,11 +119,14 @@ static bool is_alone(void)
 	return !nr_runnable && arc_timer_next_ns() == ARC_FOREVER;
 }
 
+/* One choice says how many points to pass, which is cheaper than a choice at each. */
 void arc_preempt_point(void)
 {
-	if (config.preempt_percent && !arc_current->atomic_depth && !arc_current->irqs_off &&
-	    !is_alone() && arc_sched_choose(100) < config.preempt_percent)
-		give_way();
+	if (!config.preempt_percent || arc_current->atomic_depth || arc_current->irqs_off ||
+	    is_alone() || points_to_pass--)
+		return;
+	points_to_pass = arc_sched_choose(200 / config.preempt_percent);
+	give_way();
 }
 
 void arc_might_sleep(const char *where)
@@ -232,6 +238,7 @@ void arc_sched_simulate(const struct arc_sched_config *new_config)
 	arc_clock_reset();
 	config = *new_config;
 	simulating = true;
+	points_to_pass = 0;
 	choices.state = arc_mix(config.seed);
 	entropy.state = arc_rng_next(&choices);
 }
