@@ -41,6 +41,18 @@ struct options {
 	bool wait;
 };
 
+/* LINES may be repeated, and gathers its values into one text, to be freed. */
+enum flag_type { SWITCH, TEXT, LINES, SIZE, COUNT, TABLE_OPTION, TABLE_SETTING, HELP };
+
+struct flag {
+	const char *name;
+	char letter;
+	enum flag_type type;
+	size_t field;		/* its offset from the start of the options */
+	const char *value;
+	const char *help;
+};
+
 struct command {
 	const char *name;
 	enum outcome (*run)(const struct options *options);
@@ -50,6 +62,8 @@ struct command {
 	const char *summary;
 	const char *usage;
 	const char *examples;
+	/* For a program that extends the options: its further flags, up to one with no name. */
+	const struct flag *own_flags;
 };
 
 /* Sets options->operands to NULL if it has printed the help that was asked for. */

@@ -7,18 +7,10 @@
 #include "translator/translator.h"
 
 #define FIRST_LONG_ONLY		256
+#define MAX_FLAGS		64
 #define FIELD(name)		offsetof(struct options, name)
 
-enum flag_type { SWITCH, TEXT, SIZE, COUNT, TABLE_OPTION, TABLE_SETTING, HELP };
-
-static const struct flag {
-	const char *name;
-	char letter;
-	enum flag_type type;
-	size_t field;
-	const char *value;
-	const char *help;
-} flags[] = {
+static const struct flag flags[] = {
 	{ "level", 'l', TEXT, FIELD(level), "LEVEL", "one of those in \"arcadm levels\"" },
 	{ "scheme", 's', TEXT, FIELD(scheme), "FILE", "a scheme file, see arc-scheme(5)" },
 	{ "disks", 'n', COUNT, FIELD(nr_disks), "N", "the number of members" },
@@ -57,19 +49,34 @@ static bool takes(const struct command *command, const struct flag *flag)
 	return flag->type == HELP || strstr(command->flags, word);
 }
 
-static void print_help(const struct command *command)
+static void list_flags(const struct command *command, struct flag *taken)
 {
-	printf("%s.\n\nUsage:\n  arcadm %s%s\n\nOptions:\n", command->summary, command->name,
+	for (const struct flag *flag = command->own_flags; flag && flag->name; flag++)
+		if (takes(command, flag))
+			*taken++ = *flag;
+	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++)
+		if (takes(command, flag))
+			*taken++ = *flag;
+}
+
+static void print_help(const struct command *command, const struct flag *taken)
+{
+	printf("%s.\n\nUsage:\n  %s %s%s\n\nOptions:\n", command->summary, PROGRAM, command->name,
 	       command->usage);
-	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++) {
+	for (const struct flag *flag = taken; flag->name; flag++) {
 		char *form __autofree = text_of("--%s %s", flag->name, flag->value ?: "");
 
-		if (!takes(command, flag))
-			continue;
 		printf(flag->letter ? "  -%c, " : "      ", flag->letter);
 		printf("%-18s %s\n", form, flag->help);
 	}
 	printf("\nExamples:\n%s", command->examples);
+}
+
+static void add_line(char **lines, const char *line)
+{
+	char *before __autofree = *lines;
+
+	*lines = text_of("%s%s\n", before ?: "", line);
 }
 
 static enum outcome set_flag(struct options *options, const struct flag *flag, const char *value)
@@ -83,6 +90,9 @@ static enum outcome set_flag(struct options *options, const struct flag *flag, c
 		break;
 	case TEXT:
 		*(const char **)field = value;
+		break;
+	case LINES:
+		add_line(field, value);
 		break;
 	case SIZE:
 		if (!arc_parse_size(value, field) || !*(u64 *)field)
@@ -104,18 +114,16 @@ static enum outcome set_flag(struct options *options, const struct flag *flag, c
 	return DONE;
 }
 
-static int key_of(const struct flag *flag)
+static int key_of(const struct flag *taken, const struct flag *flag)
 {
-	return flag->letter ?: FIRST_LONG_ONLY + (flag - flags);
+	return flag->letter ?: FIRST_LONG_ONLY + (flag - taken);
 }
 
-static void describe_flags(const struct command *command, struct option *longs, char *letters)
+static void describe_flags(const struct flag *taken, struct option *longs, char *letters)
 {
 	*letters++ = ':';
-	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++) {
-		if (!takes(command, flag))
-			continue;
-		*longs++ = (struct option) { flag->name, !!flag->value, NULL, key_of(flag) };
+	for (const struct flag *flag = taken; flag->name; flag++) {
+		*longs++ = (struct option) { flag->name, !!flag->value, NULL, key_of(taken, flag) };
 		if (flag->letter)
 			letters += sprintf(letters, "%c%s", flag->letter, flag->value ? ":" : "");
 	}
@@ -126,28 +134,31 @@ static enum outcome refuse_flag(const struct command *command, int key, const ch
 	char letter[] = { '-', optopt, '\0' };
 
 	if (key == ':')
-		return bad_input("%s needs a value; see \"arcadm %s --help\"", word, command->name);
-	return bad_input("%s has no option %s; see \"arcadm %s --help\"", command->name,
-			 optopt && strncmp(word, "--", 2) ? letter : word, command->name);
+		return bad_input("%s needs a value; see \"%s %s --help\"", word, PROGRAM,
+				 command->name);
+	return bad_input("%s has no option %s; see \"%s %s --help\"", command->name,
+			 optopt && strncmp(word, "--", 2) ? letter : word, PROGRAM, command->name);
 }
 
 enum outcome options_parse(struct options *options, const struct command *command, int argc,
 			   char **argv)
 {
-	struct option longs[ARRAY_SIZE(flags) + 1] = {};
-	char letters[2 * ARRAY_SIZE(flags) + 2] = "";
+	struct flag taken[MAX_FLAGS + 1] = {};
+	struct option longs[MAX_FLAGS + 1] = {};
+	char letters[2 * MAX_FLAGS + 2] = "";
 	int key;
 
-	describe_flags(command, longs, letters);
+	list_flags(command, taken);
+	describe_flags(taken, longs, letters);
 	while ((key = getopt_long(argc, argv, letters, longs, NULL)) != -1) {
-		const struct flag *flag = flags;
+		const struct flag *flag = taken;
 
 		if (key == '?' || key == ':')
 			return refuse_flag(command, key, argv[optind - 1]);
-		while (key_of(flag) != key)
+		while (key_of(taken, flag) != key)
 			flag++;
 		if (flag->type == HELP) {
-			print_help(command);
+			print_help(command, taken);
 			return DONE;
 		}
 		if (set_flag(options, flag, optarg))
@@ -158,7 +169,7 @@ enum outcome options_parse(struct options *options, const struct command *comman
 	options->nr_operands = argc - optind;
 	if (options->nr_operands < command->least_operands ||
 	    options->nr_operands > command->most_operands)
-		return bad_input("usage: arcadm %s%.*s", command->name,
+		return bad_input("usage: %s %s%.*s", PROGRAM, command->name,
 				 (int)strcspn(command->usage, "\n"), command->usage);
 	return DONE;
 }

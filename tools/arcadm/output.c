@@ -6,7 +6,7 @@
 void *must(void *memory)
 {
 	if (!memory) {
-		fputs("arcadm: out of memory\n", stderr);
+		fprintf(stderr, "%s: out of memory\n", PROGRAM);
 		exit(FAILED);
 	}
 	return memory;
@@ -45,7 +45,7 @@ __printf(1, 0) static void complain(const char *format, va_list arguments)
 		if ((u8)*c < ' ' || *c == '\x7f')
 			*c = '?';
 	fflush(stdout);
-	fprintf(stderr, "arcadm: %s\n", text);
+	fprintf(stderr, "%s: %s\n", PROGRAM, text);
 	free(text);
 }
 

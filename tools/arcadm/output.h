@@ -3,10 +3,14 @@
 #ifndef ARCADM_OUTPUT_H
 #define ARCADM_OUTPUT_H
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "text.h"
+
+/* arcsim shares this code. */
+#define PROGRAM		program_invocation_short_name
 
 /* The exit status. Whoever first returns anything but DONE has printed the cause. */
 enum outcome { DONE, FAILED, BAD_INPUT };
