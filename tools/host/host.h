@@ -28,6 +28,16 @@ void arc_sched_simulate(const struct arc_sched_config *config);
 void arc_task_start(const char *name, void (*function)(void *context), void *context);
 void arc_task_sleep(u64 ns);
 
+/* For devices that do real I/O, whose ends no timer foretells. */
+struct arc_real_clock {
+	u64 (*now_ns)(void);
+	/* Ends the I/Os that are done, after waiting for one, but not beyond the deadline. */
+	void (*wait)(u64 deadline_ns);
+};
+
+/* Ends virtual time for good. The clock must not read earlier than arc_now_ns(). */
+void arc_sched_use_real_clock(const struct arc_real_clock *clock);
+
 /* Called before the abort, when a rule is broken or tasks deadlock. */
 void arc_host_on_death(void (*hook)(void));
 

@@ -68,6 +68,8 @@ static inline void arc_interrupt_leave(void)
 u64 arc_timer_next_ns(void);
 /* Advances the clock to the earliest timer, and fires it. */
 void arc_timer_fire_next(void);
+/* False in virtual time, and if a timer is due. */
+bool arc_clock_wait(void);
 void arc_clock_reset(void);
 
 #endif

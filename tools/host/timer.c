@@ -7,10 +7,24 @@
 static struct arc_timer **heap;		/* from slot 1, so that slot 0 means idle */
 static u32 nr_timers, heap_size;
 static u64 now_ns, last_order;
+static const struct arc_real_clock *real_clock;
 
 u64 arc_now_ns(void)
 {
-	return now_ns;
+	return real_clock ? real_clock->now_ns() : now_ns;
+}
+
+void arc_sched_use_real_clock(const struct arc_real_clock *clock)
+{
+	real_clock = clock;
+}
+
+bool arc_clock_wait(void)
+{
+	if (!real_clock || arc_timer_next_ns() <= arc_now_ns())
+		return false;
+	real_clock->wait(arc_timer_next_ns());
+	return true;
 }
 
 void arc_clock_reset(void)
