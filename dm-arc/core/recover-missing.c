@@ -22,14 +22,14 @@ struct completion_plan {
 	struct arc_recorder recorder;
 };
 
-/* Its checksum may be the old one or the new, so it is read as if it had none. */
+/* Its home and its checksum may each be old or new: it is read only to be compared. */
 static void erase(const struct arc_codeword *codeword, u32 cell)
 {
 	struct arc_block *block = arc_block_of(codeword, cell);
 
 	if (block->state != ARC_BLOCK_UNREAD)
 		return;
-	arc_slot_of(codeword, cell)->state = ARC_SLOT_UNKNOWN;
+	arc_slot_of(codeword, cell)->state = ARC_SLOT_BAD;
 	block->flags |= ARC_NEEDED;
 }
 
