@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "digest.h"
+#include "format.h"
 #include "line.h"
 
 #define MAX_WORDS	96
@@ -85,22 +86,21 @@ struct sim_disk *line_find_disk(const struct rig *rig, const char *name)
 	return NULL;
 }
 
-struct arc_geometry line_plan(struct rig *rig, sector_t sectors)
+sector_t line_plan(struct rig *rig, sector_t sectors)
 {
 	struct arc_table *table = line_compose(rig);
-	struct arc_geometry geometry;
 	struct arc_digest digest = {};
-	sector_t size = sectors ?: SZ_1M / ARC_SECTOR_BYTES;
 	int error;
 
 	if (IS_ERR(table) || arc_digest_open(&digest, rig->shape.function, &rig->error))
 		sim_fail("a bad table: %s", rig->error.text);
-	while ((error = arc_geometry_plan(&geometry, table, digest.bytes, size, &rig->error))) {
-		if (sectors || error != -ENOSPC)
+	while ((error = arc_geometry_plan(&rig->geometry, table, digest.bytes, sectors,
+					  &rig->error))) {
+		if (error != -ENOSPC)
 			sim_fail("a bad table: %s", rig->error.text);
-		size += size / 2;
+		sectors = ALIGN(sectors + sectors / 16, ARC_ALIGN_BYTES / ARC_SECTOR_BYTES);
 	}
 	arc_digest_close(&digest);
 	arc_table_free(table);
-	return geometry;
+	return sectors;
 }

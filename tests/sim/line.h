@@ -15,7 +15,7 @@ struct arc_table *line_read_back(struct rig *rig);
 /* The disk that a table calls @name, or NULL for NULL. */
 struct sim_disk *line_find_disk(const struct rig *rig, const char *name);
 
-/* The geometry that the next table would format, on the smallest members if @sectors is 0. */
-struct arc_geometry line_plan(struct rig *rig, sector_t sectors);
+/* Returns a member size, from @sectors up, that the next table fits, and sets rig->geometry. */
+sector_t line_plan(struct rig *rig, sector_t sectors);
 
 #endif

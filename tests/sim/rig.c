@@ -5,6 +5,7 @@
 #include "status.h"
 
 #define MAX_TRACKED_BLOCKS	SZ_64K
+#define MIN_MEMBER_SECTORS	320
 
 static void trace_io(const struct sim_io *io, enum sim_phase phase)
 {
@@ -110,17 +111,11 @@ static struct arc_scheme *parse_matrices(const char *matrices)
 
 static void make_members(struct rig *rig)
 {
-	sector_t sectors = rig->shape.member_sectors;
-	bool unequal = !sectors && chance(25);
+	bool unequal = !rig->shape.member_sectors && chance(25);
 
 	for_each_member(member, rig)
 		rig->lineup.members[member] = rig_new_disk(rig);
-	if (!sectors) {
-		rig->geometry = line_plan(rig, 0);
-		sectors = arc_geometry_member_sectors(&rig->geometry);
-	}
-	resize_disks(rig, sectors);
-	rig->geometry = line_plan(rig, sectors);
+	resize_disks(rig, line_plan(rig, rig->shape.member_sectors ?: MIN_MEMBER_SECTORS));
 	for (u32 member = 1; unequal && member < rig->nr_members; member++)
 		rig_disk(rig, member)->dev.sectors += pick(16) * shape_block_sectors(&rig->shape);
 }
