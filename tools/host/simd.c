@@ -2,7 +2,7 @@
 #include "task.h"
 
 static enum arc_simd simd_limit = ARC_SIMD_AVX512_GFNI;
-static bool in_use;
+static __thread bool in_use;
 
 static enum arc_simd detect(void)
 {

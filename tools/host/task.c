@@ -27,7 +27,7 @@ static bool simulating;
 static unsigned int points_to_pass;
 static struct arc_rng choices, entropy;
 
-struct arc_task *arc_current = &main_task;
+__thread struct arc_task *arc_current = &main_task;
 
 const struct arc_sched_config *arc_sched_config(void)
 {

@@ -27,7 +27,7 @@ struct arc_task {
 	bool irqs_off;
 };
 
-extern struct arc_task *arc_current;
+extern __thread struct arc_task *arc_current;
 
 const struct arc_sched_config *arc_sched_config(void);
 /* A seeded choice below @count in a simulation, and otherwise 0. */
