@@ -132,7 +132,9 @@ static bool stage_repairs(const struct arc_codeword *codeword, enum arc_repair_m
 		if (at_fault)
 			count_error(codeword, cell);
 
-		if (mode == ARC_REPAIR && !codeword->slice->unsynced)
+		/* Even then, one that agrees with a copy of its checksum settles the other. */
+		if (mode == ARC_REPAIR &&
+		    (!codeword->slice->unsynced || !(block->flags & ARC_DAMAGED)))
 			any |= stage_repair(codeword, cell);
 		else
 			block->flags &= ~(ARC_WRITE | ARC_SET_SLOT);

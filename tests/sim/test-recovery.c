@@ -83,6 +83,27 @@ SIM_TEST(a_guided_resync_leaves_parity_right, 8)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_resync_makes_both_copies_of_a_checksum_agree, 12)
+{
+	struct shape shape = unlogged_shape(0);
+	struct cuts cuts;
+	struct rig *rig;
+
+	shape.matrices = level_matrices("raid6", 4);
+	shape.nr_blocks = 16;
+	shape.peer = true;
+	rig = full_array_of(&shape);
+	cuts_begin(rig, &cuts, 4);
+	rig_fill(rig);
+	cuts_end(rig);
+	for (u32 i = 0; i < cuts.count; i++) {
+		restart_from(rig, cuts.list[i]);
+		expect_whole(rig);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_scan_follows_when_no_guide_comes, 8)
 {
 	struct shape shape = unlogged_shape(GUIDED_SECONDS);
@@ -126,6 +147,7 @@ int main(int argc, char **argv)
 		TAP_TEST(blocks_past_2_to_the_32_keep_their_data),
 		TAP_TEST(a_clean_stop_owes_no_resync),
 		TAP_TEST(a_guided_resync_leaves_parity_right),
+		TAP_TEST(a_resync_makes_both_copies_of_a_checksum_agree),
 		TAP_TEST(a_scan_follows_when_no_guide_comes),
 		TAP_TEST(io_goes_on_during_a_resync_which_stays_owed_across_a_stop),
 	};
