@@ -121,6 +121,22 @@ static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
 	return 0;
 }
 
+/* The old blocks on the disks may agree with each other, and so outvote a logged one. */
+static bool entries_stand(struct arc_sheet *sheet, const struct arc_located *entries, u32 count)
+{
+	struct arc_codeword codeword = arc_first_codeword(sheet);
+	u32 i;
+
+	for (i = 0; i < count; i++) {
+		int cell = arc_seek_entry(&codeword, &entries[i]);
+
+		if (cell >= 0 && !entries[i].entry->damaged &&
+		    arc_block_of(&codeword, cell)->state != ARC_BLOCK_GOOD)
+			return false;
+	}
+	return true;
+}
+
 static int decode_sheet(struct arc_recovery *recovery, const struct arc_located *entries, u32 count,
 			void *context)
 {
@@ -132,7 +148,8 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 	lay_out(recovery, entries, count);
 	arc_fetch(sheet, arc_want_needed);
 	arc_for_each_codeword(codeword, sheet) {
-		arc_solve(&codeword, ARC_SOLVE_WANTED);
+		if (!arc_solve(&codeword, ARC_SOLVE_WANTED))
+			return -ENODATA;
 		for (cell = 0; cell < arc_nr_cells(&codeword); cell++) {
 			const struct arc_block *block = arc_block_of(&codeword, cell);
 
@@ -140,6 +157,8 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 				return -ENODATA;
 		}
 	}
+	if (!entries_stand(sheet, entries, count))
+		return -ENODATA;
 
 	arc_fetch_all_slots(sheet);
 	arc_for_each_codeword(codeword, sheet)
