@@ -247,6 +247,10 @@ static int checkpoint(struct arc_log *log)
 	/* Until now the log has told what a member that did not get this flush lacks. */
 	if (arc_members_any(members, ARC_MEMBER_STALE))
 		arc_zones_add_missed(zones, zones->recent[era]);
+	/* A member that left before a resync ended may be out of step anywhere. */
+	if (arc_members_any(members, ARC_MEMBER_STALE) &&
+	    READ_ONCE(members->live.flags) & ARC_ARRAY_UNSYNCED)
+		arc_zones_add_missed(zones, zones->used.bits);
 	if (store_checkpoint(log))
 		return -EIO;
 
