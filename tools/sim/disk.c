@@ -60,10 +60,8 @@ static int perform_write(struct sim_disk *disk, const struct sim_io *io)
 
 static int perform_flush(struct sim_disk *disk, const struct sim_io *io)
 {
-	if (disk->faults.dead || disk->faults.fail_flushes) {
-		lose_cache(disk, &disk->rng);
+	if (disk->faults.dead || disk->faults.fail_flushes)
 		return -EIO;
-	}
 	sim_cache_flush(&disk->cache, io->flush_mark);
 	return 0;
 }
@@ -260,6 +258,8 @@ void sim_disk_kill(struct sim_disk *disk)
 
 void sim_disk_revive(struct sim_disk *disk)
 {
+	if (disk->faults.fail_flushes)
+		lose_cache(disk, &disk->rng);
 	disk->faults = (struct sim_faults){};
 }
 

@@ -49,7 +49,7 @@ void sim_io_end_at(struct sim_io *io, u64 when_ns);
 struct sim_faults {
 	bool dead;			/* set by sim_disk_kill() */
 	bool fail_writes;		/* a failed write may have landed, in part or whole */
-	bool fail_flushes;		/* a failed flush loses some of the cache */
+	bool fail_flushes;		/* and some of the cache is gone once it is revived */
 	bool drop_writes;		/* writes succeed and do nothing */
 	unsigned int read_error_percent;
 	unsigned int ios_to_live;	/* if not 0, dies when that many more have ended */
