@@ -9,7 +9,7 @@ CUTS ?= 50
 GUEST_TESTS := $(filter-out lib,$(basename $(notdir $(wildcard tests/guest/*.sh))))
 
 # A boot is dear, so tests share one. Two boots of about equal length fill two cores.
-GUEST_TESTS_6.12-a := filesystems failures md-layout arcadm
+GUEST_TESTS_6.12-a := filesystems failures md-layout arcadm arcadm-commands
 GUEST_TESTS_6.12-b := $(filter-out $(GUEST_TESTS_6.12-a),$(GUEST_TESTS))
 GUEST_TESTS_6.1-a := table callers failures
 
