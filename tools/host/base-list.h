@@ -183,7 +183,8 @@ static inline bool hlist_unhashed(const struct hlist_node *node)
 
 static inline void arc_hlist_point(struct hlist_node **slot, struct hlist_node *node)
 {
-	*slot = node;
+	/* As in the kernel, a reader without the lock may test whether a list is empty. */
+	__atomic_store_n(slot, node, __ATOMIC_RELAXED);
 	if (node)
 		node->pprev = slot;
 }
