@@ -27,7 +27,8 @@ void arc_buffer_init(struct arc_buffer *buffer, struct arc_parity *parity, u32 n
 	INIT_LIST_HEAD(&buffer->free_bands);
 	INIT_LIST_HEAD(&buffer->queue);
 
-	buffer->buckets = arc_arena_alloc(arena, BIT(buffer->bucket_bits), sizeof(*buffer->buckets));
+	buffer->buckets = arc_arena_alloc(arena, BIT(buffer->bucket_bits),
+					  sizeof(*buffer->buckets));
 	bands = arc_arena_alloc(arena, buffer->nr_bands, sizeof(*bands));
 	blocks = arc_arena_alloc(arena, nr_blocks, sizeof(*blocks));
 	if (arena->failed)
@@ -248,21 +249,20 @@ static u64 next_buffered_stripe(struct arc_buffer *buffer, u64 stripe, u64 end)
 static u64 blocks_to_skip(struct arc_buffer *buffer, const struct arc_run *run, u64 logical_block,
 			  u64 nr_blocks)
 {
-	struct arc_parity *parity = buffer->parity;
-	const struct arc_bands *bands = &parity->bands;
+	const struct arc_geometry *geometry = buffer->parity->members->geometry;
+	const unsigned long *used = buffer->parity->checksums->zones->used.bits;
+	const struct arc_bands *bands = &buffer->parity->bands;
 	u64 stripe_blocks = (u64)bands->scheme->nr_data * bands->chunk_blocks;
-	u64 stripe = run->address.stripe, end;
+	u64 stripe = run->address.stripe, band = stripe * bands->per_stripe, end;
 
 	if (!is_known_zero(buffer, run))
 		return 0;
 	if (logical_block != stripe * stripe_blocks || nr_blocks < buffer->nr_blocks ||
-	    arc_next_band_in(bands, parity->members->geometry, parity->checksums->zones->used.bits,
-			     stripe * bands->per_stripe, U64_MAX) == stripe * bands->per_stripe)
+	    arc_next_band_in(bands, geometry, used, band, U64_MAX) == band)
 		return run->count;
 
 	end = next_buffered_stripe(buffer, stripe, stripe + div64_u64(nr_blocks, stripe_blocks));
-	end = arc_next_band_in(bands, parity->members->geometry, parity->checksums->zones->used.bits,
-			       stripe * bands->per_stripe, end * bands->per_stripe);
+	end = arc_next_band_in(bands, geometry, used, band, end * bands->per_stripe);
 	return max_t(u64, (div64_u64(end, bands->per_stripe) - stripe) * stripe_blocks, run->count);
 }
 
@@ -295,7 +295,8 @@ static u32 copy_out(const struct arc_buffered *block, u32 first, u32 wanted,
 	for (; block && block->index < first + ARC_MAX_WINDOW; block = block->next) {
 		if (block->index < first || !(wanted & BIT(block->index - first)))
 			continue;
-		arc_request_put(request, at + block->index - first, block->zero ? NULL : block->page);
+		arc_request_put(request, at + block->index - first,
+				block->zero ? NULL : block->page);
 		found |= BIT(block->index - first);
 	}
 	return found;

@@ -150,7 +150,8 @@ static void page_loaded(struct cache_page *page, enum page_state state)
 static void load_done(struct arc_io *io)
 {
 	/* When a run fails, each of its pages gets another chance by itself. */
-	enum page_state state = !io->error ? PAGE_UNCHECKED : io->next ? PAGE_FREE : PAGE_UNREADABLE;
+	enum page_state state = !io->error ? PAGE_UNCHECKED :
+				io->next ? PAGE_FREE : PAGE_UNREADABLE;
 	struct arc_io *next;
 
 	arc_disk_io_ends(container_of(io, struct cache_page, io)->disk);

@@ -111,7 +111,8 @@ static void read_own(struct arc_disk_piece *pieces, void *context)
 
 		read_slot(geometry, piece, index, &access->slots[i]);
 		if (geometry->peer)
-			access->versions[i] = get_unaligned_le64(version_in(geometry, piece, index));
+			access->versions[i] =
+				get_unaligned_le64(version_in(geometry, piece, index));
 	}
 }
 
@@ -206,7 +207,8 @@ static bool peer_is_witness(const struct arc_members *members, u32 member)
 }
 
 /* A run of blocks that enters a page from the one before is a stream: load the rest. */
-static void read_ahead(struct arc_checksums *checksums, u32 member, const struct slot_access *access)
+static void read_ahead(struct arc_checksums *checksums, u32 member,
+		       const struct slot_access *access)
 {
 	const struct arc_slot_place *place = &access->place;
 	u32 copy_blocks = access->geometry->copy_blocks;
@@ -339,8 +341,8 @@ u32 arc_slots_audit(struct arc_checksums *checksums, u32 member, u64 member_bloc
 		damaged += audit_page(checksums, member, access.place.disk_block, mend);
 		if (peer_is_witness(members, member))
 			damaged += audit_page(checksums, arc_peer_of(members, member),
-					      access.place.disk_block + access.geometry->copy_blocks,
-					      mend);
+					      access.place.disk_block +
+					      access.geometry->copy_blocks, mend);
 	}
 	return damaged;
 }

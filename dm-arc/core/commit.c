@@ -308,7 +308,8 @@ static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *s
 		return false;
 	/* After a power cut a rebuild falls back, and what it had filled counts as missing. */
 	for (i = 0; i < slice->nr_columns; i++)
-		if (arc_member_state(sheet->members, slice->columns[i].member) != ARC_MEMBER_IN_SYNC)
+		if (arc_member_state(sheet->members, slice->columns[i].member) !=
+		    ARC_MEMBER_IN_SYNC)
 			return false;
 	return !arc_members_sparing(sheet->members);
 }

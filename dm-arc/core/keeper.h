@@ -43,7 +43,8 @@ struct arc_keeper {
 
 /* @event and @context are the caller's to set. Failure shows in @arena. */
 void arc_keeper_init(struct arc_keeper *keeper, struct arc_parity *parity,
-		     const struct arc_geometry *geometry, u32 sheet_blocks, struct arc_arena *arena);
+		     const struct arc_geometry *geometry, u32 sheet_blocks,
+		     struct arc_arena *arena);
 /* Safe on a zeroed one. */
 void arc_keeper_exit(struct arc_keeper *keeper);
 

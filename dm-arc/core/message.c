@@ -39,19 +39,19 @@ static int check_writable(const struct message *message)
 	return 0;
 }
 
-static int stats(const struct message *message)
+static int handle_stats(const struct message *message)
 {
 	arc_print_stats(message->array, message->reply);
 	return 0;
 }
 
-static int lost(const struct message *message)
+static int handle_lost(const struct message *message)
 {
 	arc_print_lost(message->array, message->reply);
 	return 0;
 }
 
-static int locate(const struct message *message)
+static int handle_locate(const struct message *message)
 {
 	struct arc_array *array = message->array;
 	u64 sector;
@@ -62,7 +62,7 @@ static int locate(const struct message *message)
 	return 0;
 }
 
-static int rate(const struct message *message)
+static int handle_rate(const struct message *message)
 {
 	struct arc_sweep *sweep = &message->array->keeper.sweep;
 	u64 least, most;
@@ -128,7 +128,7 @@ static int verify_blocks(struct arc_array *array, u64 first, u64 end, struct arc
 	return error;
 }
 
-static int verify(const struct message *message)
+static int handle_verify(const struct message *message)
 {
 	struct arc_array *array = message->array;
 	u32 shift = array->geometry.block_shift;
@@ -185,7 +185,7 @@ static int set_scrub(const struct message *message, enum arc_scrub_mode mode)
 	return 0;
 }
 
-static int scrub(const struct message *message)
+static int handle_scrub(const struct message *message)
 {
 	const char *how = message->args[0];
 
@@ -198,7 +198,7 @@ static int scrub(const struct message *message)
 	return arc_fail(message->error, -EINVAL, "scrub takes start, check or stop, not '%.32s'", how);
 }
 
-static int resync(const struct message *message)
+static int handle_resync(const struct message *message)
 {
 	struct arc_keeper *keeper = &message->array->keeper;
 	bool owed = message->array->members.live.flags & ARC_ARRAY_UNSYNCED;
@@ -218,7 +218,7 @@ static int resync(const struct message *message)
 	return owed && arc_keeper_resynced(keeper) ? has_failed(message) : 0;
 }
 
-static int fail(const struct message *message)
+static int handle_fail(const struct message *message)
 {
 	struct arc_members *members = &message->array->members;
 	u32 member;
@@ -232,7 +232,7 @@ static int fail(const struct message *message)
 	return arc_members_settle(members) ? has_failed(message) : 0;
 }
 
-static int readmit(const struct message *message)
+static int handle_readmit(const struct message *message)
 {
 	struct arc_array *array = message->array;
 	u32 member;
@@ -265,7 +265,7 @@ static int find_spare(struct arc_array *array, const char *name)
 	return found;
 }
 
-static int replace(const struct message *message)
+static int handle_replace(const struct message *message)
 {
 	struct arc_array *array = message->array;
 	int spare = find_spare(array, message->args[1]);
@@ -296,16 +296,16 @@ static const struct handler {
 	enum needs needs;
 	int (*run)(const struct message *message);
 } handlers[] = {
-	{ "stats", "", 0, NEEDS_NOTHING, stats },
-	{ "lost", "", 0, NEEDS_NOTHING, lost },
-	{ "locate", " <sector>", 1, NEEDS_NOTHING, locate },
-	{ "rate", " <min> <max>", 2, NEEDS_NOTHING, rate },
-	{ "scrub", " start|check|stop", 1, NEEDS_RUNNING, scrub },
-	{ "verify", " <sector> <sectors>", 2, NEEDS_WRITABLE, verify },
-	{ "resync", " start|done", 1, NEEDS_WRITABLE, resync },
-	{ "fail", " <index>", 1, NEEDS_WRITABLE, fail },
-	{ "readmit", " <index>", 1, NEEDS_WRITABLE, readmit },
-	{ "replace", " <index> <device>", 2, NEEDS_WRITABLE, replace },
+	{ "stats", "", 0, NEEDS_NOTHING, handle_stats },
+	{ "lost", "", 0, NEEDS_NOTHING, handle_lost },
+	{ "locate", " <sector>", 1, NEEDS_NOTHING, handle_locate },
+	{ "rate", " <min> <max>", 2, NEEDS_NOTHING, handle_rate },
+	{ "scrub", " start|check|stop", 1, NEEDS_RUNNING, handle_scrub },
+	{ "verify", " <sector> <sectors>", 2, NEEDS_WRITABLE, handle_verify },
+	{ "resync", " start|done", 1, NEEDS_WRITABLE, handle_resync },
+	{ "fail", " <index>", 1, NEEDS_WRITABLE, handle_fail },
+	{ "readmit", " <index>", 1, NEEDS_WRITABLE, handle_readmit },
+	{ "replace", " <index> <device>", 2, NEEDS_WRITABLE, handle_replace },
 };
 
 static int run_locked(const struct handler *handler, const struct message *message)

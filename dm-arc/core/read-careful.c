@@ -76,7 +76,8 @@ static int deliver_all(struct arc_codeword codeword, struct arc_request *request
 	for (done = 0; done < request->nr_blocks; done += run.count) {
 		run = seek_run(&codeword, request, done);
 		for (i = 0; i < run.count; i++, codeword.index++)
-			error = deliver(&codeword, run.address.cell->index, request, done + i) ?: error;
+			if (deliver(&codeword, run.address.cell->index, request, done + i))
+				error = -EIO;
 	}
 	return error;
 }

@@ -209,7 +209,8 @@ static void choose_copy(const struct arc_reader *reader, const struct arc_run *r
 		/* Until they are resynced, two mirrors may hold different versions. */
 		if (copy != run->address.cell && arc_band_unsynced(parity, run->band))
 			break;
-		if (!place.readable || blocks_left_in_unit(members->geometry, member_block) < run->count)
+		if (!place.readable ||
+		    blocks_left_in_unit(members->geometry, member_block) < run->count)
 			continue;
 		disk = arc_member_disk(members, place.member);
 		if ((u32)atomic_read(&disk->queued) >= shortest)

@@ -132,7 +132,8 @@ int arc_log_scan(struct arc_log *log, struct arc_log_index *index)
 		index->members[i].records = arc_arena_alloc(&index->arena, max_records(geometry),
 							    sizeof(struct arc_record));
 	}
-	segments = index->arena.failed ? NULL : alloc_segments(geometry, step * nr_members, &scratch);
+	segments = index->arena.failed ? NULL :
+		   alloc_segments(geometry, step * nr_members, &scratch);
 	for (first = 0; segments && first < geometry->log_blocks; first += step)
 		scan_step(log, index, first, min(step, geometry->log_blocks - first), segments);
 	arc_arena_free(&scratch);
@@ -164,7 +165,8 @@ static struct arc_disk_record *good_header(const struct arc_log *log, u32 member
 		u32 at = index + copy * (nr_headers + record->nr_contents);
 		const struct arc_io *io = &reading->segments[at].io;
 
-		if (!io->error && parse_header(log, member, record->position + at, io->data, &found) &&
+		if (!io->error &&
+		    parse_header(log, member, record->position + at, io->data, &found) &&
 		    !memcmp(&found, record, sizeof(found)))
 			return io->data;
 	}

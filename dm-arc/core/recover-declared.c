@@ -138,7 +138,8 @@ static void settle(const struct arc_codeword *codeword)
 	arc_stage_changes(codeword);
 	for (cell = 0; cell < arc_nr_cells(codeword); cell++)
 		if (arc_block_of(codeword, cell)->flags & ARC_RAW &&
-		    !arc_member_has_successor(codeword->sheet->members, slice->columns[cell].member))
+		    !arc_member_has_successor(codeword->sheet->members,
+					      slice->columns[cell].member))
 			arc_block_of(codeword, cell)->flags &= ~ARC_WRITE;
 }
 

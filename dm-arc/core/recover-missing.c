@@ -53,7 +53,8 @@ static void lay_out(struct arc_recovery *recovery, const struct arc_located *ent
 
 	arc_for_each_codeword(codeword, sheet)
 		for (i = 0; i < arc_nr_cells(&codeword); i++)
-			if (test_bit(codeword.slice->columns[i].member, recovery->transaction.holes))
+			if (test_bit(codeword.slice->columns[i].member,
+				     recovery->transaction.holes))
 				erase(&codeword, i);
 }
 
@@ -70,8 +71,9 @@ static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 
 static struct found_block *add_found(struct arc_recovery *recovery, struct completion_plan *plan)
 {
-	struct found_block *found = arc_arena_alloc(&recovery->transaction.arena, 1, sizeof(*found));
+	struct found_block *found;
 
+	found = arc_arena_alloc(&recovery->transaction.arena, 1, sizeof(*found));
 	if (found) {
 		list_add_tail(&found->link, &plan->found);
 		plan->nr_found++;

@@ -286,7 +286,7 @@ int arc_recover(struct arc_sheet *sheet)
 		return -ENOMEM;
 	recovery->sheet = sheet;
 
-	/* If only the kernel crashed, what is about to be read may still be in the disks' caches. */
+	/* If only the kernel crashed, the records may still be in the disks' caches. */
 	arc_members_flush(sheet->members, NULL, sheet->flushes);
 	error = arc_log_scan(log, &recovery->index) ?: replay_all(recovery);
 	if (!error) {

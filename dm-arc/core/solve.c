@@ -205,7 +205,8 @@ static bool suspect_member(const struct arc_codeword *codeword, u32 first, struc
 			return false;
 		__set_bit(cell, erased->bits);
 	}
-	return arc_block_of(codeword, first)->state == ARC_BLOCK_GOOD && test_bit(first, erased->bits);
+	return arc_block_of(codeword, first)->state == ARC_BLOCK_GOOD &&
+	       test_bit(first, erased->bits);
 }
 
 static bool are_decodable(const struct arc_codeword *codeword, const struct arc_cells *erased)
@@ -214,7 +215,8 @@ static bool are_decodable(const struct arc_codeword *codeword, const struct arc_
 	u32 cell;
 
 	for_each_set_bit(cell, erased->bits, arc_nr_cells(codeword))
-		if (arc_block_of(codeword, cell)->state == ARC_BLOCK_GOOD && !decoding->recipes[cell])
+		if (arc_block_of(codeword, cell)->state == ARC_BLOCK_GOOD &&
+		    !decoding->recipes[cell])
 			return false;
 	return true;
 }
@@ -392,10 +394,10 @@ bool arc_solve(const struct arc_codeword *codeword, enum arc_solve_mode mode)
 	if (codeword->slice->unsynced) {
 		if (any && whole)
 			solve_unsynced(codeword, &erased);
-	} else if (whole && (mode == ARC_SOLVE_CHECK || arc_codeword_flags(codeword) & ARC_DAMAGED)) {
-		return solve_thoroughly(codeword, &erased);
-	} else {
-		solve_plainly(codeword, &erased);
+		return true;
 	}
+	if (whole && (mode == ARC_SOLVE_CHECK || arc_codeword_flags(codeword) & ARC_DAMAGED))
+		return solve_thoroughly(codeword, &erased);
+	solve_plainly(codeword, &erased);
 	return true;
 }

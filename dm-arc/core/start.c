@@ -41,7 +41,8 @@ static void copy_settings(const struct arc_array *array, struct arc_super *super
 	const struct arc_table *table = array->table;
 
 	if (table->name[0] || !super->name[0])
-		strscpy(super->name, table->name[0] ? table->name : array->name, sizeof(super->name));
+		strscpy(super->name, table->name[0] ? table->name : array->name,
+			sizeof(super->name));
 	super->sectors = table->sectors;
 	super->verify_mode = table->checksum.verify;
 	super->guided_seconds = table->guided_seconds;
@@ -116,8 +117,9 @@ static void reset_last_zone(struct arc_array *array)
 	arc_zone_mark(&array->zones, array->zones.recent[array->log.era], block);
 	for (; block < end; block += RESET_RUN) {
 		for (i = 0; i < array->members.nr_members; i++)
-			arc_slots_set(&array->checksums, i, block, min_t(u64, end - block, RESET_RUN),
-				      slots, arc_log_sequence(&array->log));
+			arc_slots_set(&array->checksums, i, block,
+				      min_t(u64, end - block, RESET_RUN), slots,
+				      arc_log_sequence(&array->log));
 		cond_resched();
 	}
 }

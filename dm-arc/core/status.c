@@ -159,8 +159,8 @@ void arc_print_stats(struct arc_array *array, struct arc_text *out)
 		for (i = 0; i < ARC_NR_COUNTERS; i++)
 			arc_print(out, " %s=%llu", counter_names[i],
 				  members->live.members[member].counters[i]);
-		print_io(members->device_of[member] >= 0 ? &arc_member_disk(members, member)->stats :
-							   &none, out);
+		print_io(members->device_of[member] < 0 ? &none :
+			 &arc_member_disk(members, member)->stats, out);
 		spin_unlock(&members->lock);
 	}
 }
@@ -205,7 +205,8 @@ void arc_print_places(struct arc_array *array, u64 logical_block, struct arc_tex
 		u64 member_block = arc_member_block(&array->parity.bands, address.stripe, cell,
 						    address.offset);
 
-		if (i >= group->nr_data && !arc_group_row(group, i - group->nr_data)[address.cell->index])
+		if (i >= group->nr_data &&
+		    !arc_group_row(group, i - group->nr_data)[address.cell->index])
 			continue;
 		arc_print(out, "%s %u %llu\n", i < group->nr_data ? "data" : "parity",
 			  arc_place_cell(scheme, &array->members.live, cell, address.stripe).member,

@@ -35,9 +35,10 @@ u64 arc_rebuild_position(struct arc_members *members)
 
 static void raise_to(u64 *position, u64 stripe)
 {
+	if (!position || *position >= stripe)
+		return;
 	/* A reader that sees the position must find the slots below it set. */
-	if (position && *position < stripe)
-		smp_store_release(position, stripe);
+	smp_store_release(position, stripe);
 }
 
 static void record_position(struct arc_sweep *sweep)

@@ -60,8 +60,11 @@ bool arc_sweep_done(struct arc_sweep *sweep);
 
 static inline void arc_sweep_give_way(struct arc_sweep *sweep)
 {
-	if (READ_ONCE(sweep->last_request) != jiffies)
-		WRITE_ONCE(sweep->last_request, jiffies);
+	unsigned long now = jiffies;
+
+	/* Most requests only read it, so the CPUs can share its cache line. */
+	if (READ_ONCE(sweep->last_request) != now)
+		WRITE_ONCE(sweep->last_request, now);
 }
 
 #endif

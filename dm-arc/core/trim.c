@@ -40,7 +40,8 @@ static bool trim(struct arc_sheet *sheet)
 
 		all &= durable;
 		for (i = 0; durable && !slice->unsynced && i < slice->group->nr_cells; i++)
-			slice->columns[i].wants_slots = can_trim(sheet->members, &slice->columns[i]);
+			slice->columns[i].wants_slots =
+				can_trim(sheet->members, &slice->columns[i]);
 	}
 	arc_fetch_slots(sheet);
 

@@ -59,7 +59,8 @@ static void count_blocks(const struct arc_codeword *codeword, struct arc_tally *
 			continue;
 
 		logical_block = arc_logical_of(codeword, cell);
-		if (arc_block_known(block) && !arc_is_poison(members, logical_block, block->value)) {
+		if (arc_block_known(block) &&
+		    !arc_is_poison(members, logical_block, block->value)) {
 			arc_lost_remove(members, logical_block);
 			continue;
 		}
