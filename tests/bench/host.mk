@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Benchmarks of the core on the host. Documentation/performance.rst describes them.
+
+BENCH := $(BUILD)/tests/bench
+bench-objects = $(call objects,$(1),$(patsubst %,tests/bench/%.c,stand $(2)))
+
+$(BENCH)/memory: HOST_LIBS += -Wl,--wrap=arc_alloc,--wrap=arc_alloc_io,--wrap=arc_free
+$(BENCH)/memory: $(BUILD)/obj/tests/bench/meter.o
+$(addprefix $(BENCH)/,counts memory spinning): $(BENCH)/%: $(call bench-objects,obj,% shelf) \
+		$(BUILD)/obj/tests/lib/tap.o $(call libraries,obj)
+	$(call link)
+
+$(addprefix $(BENCH)/,scaling stress): $(BENCH)/%: $(call bench-objects,obj,% bank) \
+		$(BUILD)/obj/tests/lib/tap.o $(BUILD)/obj/libthreaded.a
+	$(call link)
+
+$(BUILD)/tsan/tests/%.o: HOST_CPPFLAGS += -Itests/lib
+$(BENCH)/stress-tsan: $(call bench-objects,tsan,stress bank) $(BUILD)/tsan/tests/lib/tap.o \
+		$(BUILD)/tsan/libthreaded.a
+	$(call link,$(THREAD_SANITIZE))
+
+HOST_TESTS += $(addprefix $(BENCH)/,counts memory)
+
+HOST_BENCHES := $(addprefix bench-,counts memory spinning scaling)
+
+.PHONY: $(HOST_BENCHES) test-threads
+$(HOST_BENCHES): bench-%: $(BENCH)/%
+	$(Q)$<
+
+# Older sanitizers cannot live with the address randomisation of newer kernels.
+test-threads: $(BENCH)/stress $(BENCH)/stress-tsan
+	$(Q)$(BENCH)/stress
+	$(Q)setarch --addr-no-randomize $(BENCH)/stress-tsan
