@@ -133,9 +133,11 @@ void rig_expect_clean_scrub(struct rig *rig)
 	bool undiscovered = false;
 
 	/* The array learns of a dead disk only by writing. Until then its blocks look damaged. */
-	for_each_member(member, rig)
-		undiscovered |= in_sync & BIT(member) && (rig_disk(rig, member)->faults.dead ||
-							  rig_disk(rig, member)->faults.ios_to_live);
+	for_each_member(member, rig) {
+		const struct sim_faults *faults = &rig_disk(rig, member)->faults;
+
+		undiscovered |= in_sync & BIT(member) && (faults->dead || faults->ios_to_live);
+	}
 
 	rig_scrub(rig, "check");
 	if ((rig_status_number(rig, "damaged") && !undiscovered) ||
