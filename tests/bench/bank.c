@@ -29,9 +29,9 @@ static void submit(struct arc_dev *dev, enum arc_io_op op, sector_t sector, stru
 	struct bank_disk *disk = container_of(dev, struct bank_disk, dev);
 	u64 offset = sector * ARC_SECTOR_BYTES;
 
-	for (const struct arc_io *segment = io; segment && segment->bytes; segment = segment->next) {
-		transfer(disk, op == ARC_IO_READ, offset, segment);
-		offset += segment->bytes;
+	for (const struct arc_io *part = io; part && part->bytes; part = part->next) {
+		transfer(disk, op == ARC_IO_READ, offset, part);
+		offset += part->bytes;
 	}
 	arc_dev_end_io(io, 0);
 }

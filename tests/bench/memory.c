@@ -43,7 +43,7 @@ static struct usage measure(u32 nr_members, u32 member_tib, unsigned int nr_cpus
 	};
 	shelf_destroy(shelf);
 
-	tap_note("%3u x %2u TiB, %3u CPUs: status %5.1f MiB, allocated %5.1f, peak %5.1f; limit %.0f",
+	tap_note("%3u x %2u TiB, %3u CPUs: status %5.1f MiB, taken %5.1f, peak %5.1f; limit %.0f",
 		 nr_members, member_tib, nr_cpus, mib(usage.reported), mib(usage.allocated),
 		 mib(usage.peak), mib(LIMIT_BYTES));
 	CHECK(usage.peak < LIMIT_BYTES);
