@@ -174,6 +174,7 @@ help:
 	@echo 'make test          all of lint, test-host and test-guest'
 	@echo 'make test-one      one guest test: TEST=<name> [CASES=<pattern>] [KERNEL=6.1]'
 	@echo 'make test-cuts     50 power cuts in a row, or CUTS=<count>'
+	@echo 'make bench         fio on dm-arc and its peers; see Documentation/performance.rst'
 	@echo 'Documentation/testing.rst has the rest.'
 
 -include $(wildcard tools/*/*.mk tests/*/*.mk)
