@@ -1,11 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "admit.h"
 
-u64 arc_new_id(void)
-{
-	return arc_random() | 1;
-}
-
 /* The gate is shut even if this fails. */
 static int shut_gate(struct arc_parity *parity)
 {
@@ -98,10 +93,8 @@ int arc_admit_new(struct arc_parity *parity, u32 member, u32 device, struct arc_
 	struct arc_member_record *record = &members->live.members[member];
 	u64 key = arc_random();
 
-	if (members->devices[device].use != ARC_DEVICE_SPARE) {
-		members->devices[device].id = arc_new_id();
-		members->devices[device].first_copy = 0;
-	}
+	if (members->devices[device].use != ARC_DEVICE_SPARE)
+		members->devices[device].id = 0;
 	if (prepare(parity, device, ARC_ROLE_SPARE, error))
 		return open_gate(parity, -EIO);
 	arc_cache_forget(&parity->checksums->cache, member);

@@ -22,7 +22,4 @@ int arc_admit_copy_back(struct arc_parity *parity, u32 member);
 /* Puts to use whatever a rebuild has filled to the end. */
 int arc_admit_rebuilt(struct arc_parity *parity);
 
-/* Never 0. */
-u64 arc_new_id(void);
-
 #endif

@@ -10,16 +10,17 @@
  */
 #include "member.h"
 
-static void add_copy(struct arc_members *members, struct arc_batch *batch, u32 index, u32 role,
-		     u32 round)
+static void add_copy(struct arc_members *members, struct arc_batch *batch, u32 index,
+		     struct arc_label label, u32 round)
 {
 	struct arc_device *device = &members->devices[index];
 	struct arc_disk *disk = &members->disks[index];
-	const struct arc_label label = { .device_id = device->id, .role = role };
 	sector_t sector = arc_super_sector(disk->dev, device->first_copy ^ round);
-	size_t bytes = arc_super_encode(&members->stored, &label, sector, device->buffer);
 
-	arc_segment_set(&device->io, device->buffer, bytes, ARC_KIND_META);
+	label.device_id = device->id;
+	arc_segment_set(&device->io, device->buffer,
+			arc_super_encode(&members->stored, &label, sector, device->buffer),
+			ARC_KIND_META);
 	arc_batch_add(batch, disk, sector, &device->io);
 }
 
@@ -42,7 +43,8 @@ static void write_stored(struct arc_members *members)
 		arc_batch_init(&batch, ARC_IO_WRITE_FUA);
 		for (i = 0; i < members->nr_members; i++)
 			if (is_stored_member(members, i))
-				add_copy(members, &batch, members->device_of[i], i, round);
+				add_copy(members, &batch, members->device_of[i],
+					 (struct arc_label) { .role = i }, round);
 		arc_batch_run(&batch);
 		arc_members_drop_failed(members, &batch);
 	}
@@ -54,21 +56,35 @@ static int write_scheme(struct arc_members *members, const struct arc_disk *disk
 				      members->scheme_buffer);
 }
 
-int arc_device_label(struct arc_members *members, u32 device, u32 role)
+static int write_label(struct arc_members *members, u32 device, struct arc_label label)
 {
 	struct arc_batch batch;
 	int error = 0;
 	u32 round;
 
-	mutex_lock(&members->commit_mutex);
 	for (round = 0; round < ARC_NR_COPIES && !error; round++) {
 		arc_batch_init(&batch, ARC_IO_WRITE_FUA);
-		add_copy(members, &batch, device, role, round);
+		add_copy(members, &batch, device, label, round);
 		arc_batch_run(&batch);
 		error = members->devices[device].io.io.error;
 	}
-	if (!error)
-		error = write_scheme(members, &members->disks[device]);
+	return error;
+}
+
+int arc_device_label(struct arc_members *members, u32 device, u32 role)
+{
+	int error = 0;
+
+	mutex_lock(&members->commit_mutex);
+	/* A blank disk must not be left neither blank nor labelled. */
+	if (!members->devices[device].id) {
+		members->devices[device].id = arc_new_id();
+		members->devices[device].first_copy = 0;
+		error = write_label(members, device,
+				    (struct arc_label) { .role = role, .bare = true });
+	}
+	error = error ?: write_label(members, device, (struct arc_label) { .role = role }) ?:
+		write_scheme(members, &members->disks[device]);
 	mutex_unlock(&members->commit_mutex);
 	return error;
 }

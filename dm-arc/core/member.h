@@ -72,6 +72,11 @@ struct arc_members {
 	char *scheme_buffer;
 };
 
+static inline u64 arc_new_id(void)
+{
+	return arc_random() | 1;
+}
+
 /* The fields down to @notify are the caller's to set. Failure shows in @arena. */
 void arc_members_init(struct arc_members *members, struct arc_dev *const *devs, u32 nr_devices,
 		      u32 block_bytes, struct arc_arena *arena);
@@ -145,7 +150,10 @@ int arc_members_probe(struct arc_members *members);
 /* Marks the array dirty. Call it before each write. */
 int arc_members_begin_writes(struct arc_members *members);
 int arc_members_end_writes(struct arc_members *members);
-/* Gives one device the current superblock and scheme. An error is that device's alone. */
+/*
+ * Gives one device the current superblock and scheme, and an id if it has none.
+ * An error is that device's alone.
+ */
 int arc_device_label(struct arc_members *members, u32 device, u32 role);
 /* Rewrites the copies of the scheme that are damaged. */
 void arc_members_mend_schemes(struct arc_members *members);

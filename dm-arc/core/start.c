@@ -171,11 +171,8 @@ static void label_spares(struct arc_members *members)
 	for (i = members->nr_members; i < members->nr_devices; i++) {
 		struct arc_device *device = &members->devices[i];
 
-		if (device->use != ARC_DEVICE_SPARE)
-			continue;
-		if (!device->id)
-			device->id = arc_new_id();
-		if (!arc_device_label(members, i, ARC_ROLE_SPARE))
+		if (device->use != ARC_DEVICE_SPARE ||
+		    !arc_device_label(members, i, ARC_ROLE_SPARE))
 			continue;
 
 		spin_lock(&members->lock);

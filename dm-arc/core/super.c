@@ -254,11 +254,12 @@ static bool decode_body(const void *body, size_t bytes, struct arc_super *super)
 size_t arc_super_encode(const struct arc_super *super, const struct arc_label *label,
 			sector_t sector, void *buffer)
 {
+	u64 generation = label->bare ? 0 : super->generation;
 	struct arc_disk_label *disk = buffer;
 	size_t body = 0;
 
 	memset(buffer, 0, copy_bytes(body_bytes(super->nr_members, super->nr_lost)));
-	if (super->generation)
+	if (generation)
 		body = encode_body(super, disk + 1);
 
 	disk->magic = cpu_to_le64(ARC_SUPER_MAGIC);
@@ -267,7 +268,7 @@ size_t arc_super_encode(const struct arc_super *super, const struct arc_label *l
 	disk->body_sum = cpu_to_le64(xxh64(disk + 1, body, 0));
 	disk->compat = cpu_to_le64(super->compat);
 	memcpy(disk->uuid, super->uuid, sizeof(disk->uuid));
-	disk->generation = cpu_to_le64(super->generation);
+	disk->generation = cpu_to_le64(generation);
 	disk->device_id = cpu_to_le64(label->device_id);
 	disk->sector = cpu_to_le64(sector);
 	disk->role = cpu_to_le16(label->role);

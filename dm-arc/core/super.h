@@ -11,6 +11,7 @@ struct arc_label {
 	u64 device_id;
 	u32 role;
 	u32 copy;	/* which of the two was read */
+	bool bare;	/* to be written as generation 0: one sector, which cannot tear */
 };
 
 /* The fields are those of struct arc_disk_member. */
