@@ -214,9 +214,9 @@ enum outcome assemble(struct heap *array, const char *given_name, const struct o
 {
 	struct arc_super *super __autofree = must(malloc(sizeof(*super)));
 	struct line line __cleanup(line_free) = {};
-	enum outcome outcome = assembly_plan(&line, super, array, options);
 	char *name __autofree = NULL;
 	struct mapping mapping = {};
+	enum outcome outcome = assembly_plan(&line, super, array, options);
 
 	if (outcome)
 		return outcome;

@@ -99,8 +99,8 @@ static int write_stamped(struct content *content, struct arc_array *array,
 
 int content_access(struct content *content, struct arc_array *array, struct arc_access access)
 {
-	size_t bytes = (size_t)access.nr_blocks * access.block_bytes;
 	void *buffer __autofree = NULL;
+	size_t bytes = (size_t)access.nr_blocks * access.block_bytes;
 
 	if (access.op == ARC_REQUEST_READ)
 		buffer = must(aligned_alloc(SZ_4K, round_up(bytes, SZ_4K)));

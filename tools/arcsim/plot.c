@@ -137,24 +137,24 @@ static enum outcome run_gnuplot(FILE *script, FILE *picture)
 	return DONE;
 }
 
-static void close_file(FILE **file)
-{
-	if (*file)
-		fclose(*file);
-}
-
 enum outcome plot_draw(const struct machine *machine, const struct result *results, size_t count)
 {
 	const char *path = machine->settings->plot, *terminal = format_of(path)->terminal;
-	FILE *file __cleanup(close_file) = fopen(path, "we");
-	FILE *scratch __cleanup(close_file) = file && terminal ? tmpfile() : NULL;
-	FILE *script = terminal ? scratch : file;
+	FILE *file = fopen(path, "we");
+	FILE *script = file && terminal ? tmpfile() : file;
+	enum outcome outcome = DONE;
 
 	if (script && terminal)
 		fprintf(script, "set terminal %s\n", terminal);
 	if (script)
 		write_script(script, machine, results, count);
 	if (!script || fflush(script))
-		return failed("cannot write %s: %s", path, strerror(errno));
-	return terminal ? run_gnuplot(script, file) : DONE;
+		outcome = failed("cannot write %s: %s", path, strerror(errno));
+	else if (terminal)
+		outcome = run_gnuplot(script, file);
+	if (script && terminal)
+		fclose(script);
+	if (file)
+		fclose(file);
+	return outcome;
 }

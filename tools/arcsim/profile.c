@@ -75,12 +75,12 @@ static enum outcome parse_trait(struct script *script, struct extent extent, str
 		return parse_locality(script, value, extent, habit);
 	if (!strcmp(word, "sequential"))
 		habit->sequential = true;
-	else if (strcmp(word, "fua"))
-		return script_expected(script, word, "size=, align=, local=, sequential or fua");
-	else if (habit->op != ARC_REQUEST_WRITE)
-		return script_fail(script, word, "only a write can be fua");
-	else
+	else if (!strcmp(word, "fua"))
 		habit->fua = true;
+	else
+		return script_expected(script, word, "size=, align=, local=, sequential or fua");
+	if (habit->fua && habit->op != ARC_REQUEST_WRITE)
+		return script_fail(script, word, "only a write can be fua");
 	return DONE;
 }
 
@@ -107,7 +107,7 @@ static enum outcome parse_habit(struct profile *profile, struct script *script,
 
 	if (!habit.align_blocks)
 		habit.align_blocks = habit.exponential ? 1 : habit.nr_blocks;
-	habit.cursor = habit.local_start;
+	habit.cursor = roundup(habit.local_start, habit.align_blocks);
 	profile->total_weight += habit.weight;
 	*APPEND(profile->habits, profile->nr_habits) = habit;
 	return DONE;

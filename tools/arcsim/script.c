@@ -23,8 +23,8 @@ static void open_bytes(struct script *script, const char *name, const void *byte
 
 enum outcome script_open_file(struct script *script, const char *path)
 {
-	FILE *file = fopen(path, "re");
 	char *bytes __autofree = NULL;
+	FILE *file = fopen(path, "re");
 	enum outcome outcome = DONE;
 	size_t length = 0;
 

@@ -23,7 +23,7 @@ install: install-tools $(if $(wildcard $(KDIR)/Makefile),install-module)
 
 install-tools: tools
 	$(call say,INSTALL,$(DESTDIR)$(PREFIX))
-	$(Q)$(call put,755,$(BUILD)/arcadm,$(SBINDIR))
+	$(Q)$(call put,755,$(BUILD)/arcadm $(BUILD)/arcsim,$(SBINDIR))
 	$(Q)$(call put,644,Documentation/man/*.5,$(DATADIR)/man/man5)
 	$(Q)$(call put,644,Documentation/man/*.8,$(DATADIR)/man/man8)
 	$(Q)$(call put,644,Documentation/*.rst,$(DATADIR)/doc/arcadm)
