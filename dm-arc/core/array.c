@@ -2,22 +2,26 @@
 /* Putting the layers together, and passing requests to them. */
 #include "layers.h"
 
-#define DEFAULT_BUFFER_BYTES	SZ_64M
+/* For the buffer and the writers' sheets together. */
+#define DEFAULT_WRITE_BYTES	(172 * SZ_1M)
 #define DEFAULT_CACHE_BYTES	SZ_32M
 #define MIN_CACHE_PAGES		8
-#define MAX_SWEEP_BLOCKS	4096
+#define MAX_SWEEP_BLOCKS	768
 #define DEFAULT_MIN_RATE_KIB	4096
 
 static u32 buffer_blocks(const struct arc_array *array)
 {
 	const struct arc_table *table = array->table;
 	const struct arc_bands *bands = &array->parity.bands;
+	u32 band_blocks = bands->scheme->max_group_cells * bands->window;
+	/* Every worker needs room for a band, and in a wide array that adds up. */
+	u64 budget = DEFAULT_WRITE_BYTES - 12 * band_blocks * table->block_bytes;
 	u64 bytes = table->buffer_bytes;
 
 	if (!bytes)
-		bytes = min_t(u64, DEFAULT_BUFFER_BYTES, (table->sectors << ARC_SECTOR_SHIFT) / 2);
-	return max_t(u32, div_u64(bytes, table->block_bytes),
-		     4 * bands->scheme->max_group_cells * bands->window);
+		bytes = min_t(u64, arc_writeback_buffer_bytes(table->scheme, budget),
+			      (table->sectors << ARC_SECTOR_SHIFT) / 8);
+	return max_t(u32, div_u64(bytes, table->block_bytes), 4 * band_blocks);
 }
 
 static u32 cache_pages(const struct arc_array *array)

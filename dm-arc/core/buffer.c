@@ -2,7 +2,7 @@
 #include "buffer.h"
 
 /* Scattered writes take a band each, and this bounds how many a flush can find waiting. */
-#define BLOCKS_PER_BAND		8
+#define BLOCKS_PER_BAND		16
 #define MIN_BANDS		16
 
 struct arc_buffer_bucket {
@@ -147,6 +147,12 @@ static void merge(struct arc_buffer *buffer, struct arc_buffered_band *band,
 	}
 }
 
+static u32 data_blocks(const struct arc_bands *bands, const struct arc_run *run)
+{
+	return bands->scheme->groups[run->address.cell->group].nr_data *
+	       min(bands->window, bands->chunk_blocks - (run->address.offset - run->offset));
+}
+
 static void wake_writers(struct arc_buffer *buffer)
 {
 	if (wq_has_sleeper(&buffer->room))
@@ -168,7 +174,10 @@ static void insert(struct arc_buffer *buffer, const struct arc_run *run,
 		list_add(&reservation->band->link, &buffer->free_bands);
 	} else {
 		band = reservation->band;
-		*band = (struct arc_buffered_band) { .band = run->band };
+		*band = (struct arc_buffered_band) {
+			.band = run->band,
+			.nr_blocks = data_blocks(&buffer->parity->bands, run),
+		};
 		hlist_add_head(&band->hash, &bucket->bands);
 	}
 	if (!band->dirty) {

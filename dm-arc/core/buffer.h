@@ -29,6 +29,7 @@ struct arc_buffered_band {
 	struct arc_buffered *dirty;	/* by index */
 	struct arc_buffered *flying;	/* taken by a transaction, and older */
 	u32 nr_dirty;
+	u32 nr_blocks;			/* of data, in the whole band */
 	u32 offsets;			/* a bit for each codeword with a dirty block */
 };
 

@@ -30,6 +30,7 @@ struct cache_page {
 	enum page_state state;
 	u32 audit;
 	bool dirty;
+	bool writing;
 	bool damaged;
 	struct arc_disk_piece *pieces;
 	struct arc_disk *disk;
@@ -215,11 +216,13 @@ bool arc_cache_holds(struct arc_cache *cache, u32 member, u64 disk_block)
 	return found;
 }
 
-void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u32 count)
+/* Returns how many blocks it has dealt with: at least one. */
+static u32 load_run(struct arc_cache *cache, u32 member, u64 disk_block, u32 count)
 {
 	struct cache_page *first = NULL, *last = NULL;
+	u32 done;
 
-	for (count = min(count, cache->nr_pages / 4 / cache->members->nr_members); count; count--) {
+	for (done = 0; done < count; done++, disk_block++) {
 		struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
 		struct cache_page *page = NULL;
 
@@ -227,7 +230,7 @@ void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u
 		if (arc_member_writable(cache->members, member) && !list_empty(&shard->clean) &&
 		    !find(shard, member, disk_block) &&
 		    (!first || first->disk == arc_member_disk(cache->members, member)))
-			page = claim_page(cache, shard, member, disk_block++);
+			page = claim_page(cache, shard, member, disk_block);
 		spin_unlock_irq(&shard->lock);
 		if (!page)
 			break;
@@ -239,6 +242,34 @@ void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u
 	}
 	if (first)
 		submit_load(cache, first);
+	return done ?: 1;
+}
+
+void arc_cache_load(struct arc_cache *cache, u32 member, u64 disk_block, u32 count)
+{
+	u32 done = 0;
+
+	/* In a small cache they would only push each other out. */
+	if (count > cache->nr_pages / 4 / cache->members->nr_members)
+		return;
+	while (done < count)
+		done += load_run(cache, member, disk_block + done, count - done);
+}
+
+void arc_cache_keep(struct arc_cache *cache, u32 member, u64 disk_block, const void *pieces)
+{
+	struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
+	struct cache_page *page = NULL;
+
+	spin_lock_irq(&shard->lock);
+	if (arc_member_writable(cache->members, member) && !list_empty(&shard->clean) &&
+	    !find(shard, member, disk_block))
+		page = claim_page(cache, shard, member, disk_block);
+	spin_unlock_irq(&shard->lock);
+	if (!page)
+		return;
+	memcpy(page->pieces, pieces, page->io.bytes);
+	page_loaded(page, PAGE_UNCHECKED);
 }
 
 /* Makes a page that has been read ready, unless the read failed. */
@@ -275,7 +306,7 @@ static bool is_loading(const struct arc_cache_shard *shard, u32 member, u64 disk
 	return page && page->state == PAGE_LOADING;
 }
 
-static u32 write_some(struct arc_cache *cache, struct arc_cache_shard *only, u32 *quota);
+static void write_some(struct arc_cache *cache, struct arc_cache_shard *only);
 
 static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 	__must_hold(&shard->lock)
@@ -288,7 +319,7 @@ static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 
 	spin_unlock_irq(&shard->lock);
 	mutex_lock(&cache->mutex);
-	write_some(cache, shard, NULL);
+	write_some(cache, shard);
 	mutex_unlock(&cache->mutex);
 	spin_lock_irq(&shard->lock);
 }
@@ -330,11 +361,6 @@ static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_
 	return NULL;
 }
 
-static bool is_being_written(const struct cache_page *page)
-{
-	return !page->dirty && list_empty(&page->list);
-}
-
 static enum arc_cache_result make_dirty(struct arc_cache *cache, struct cache_page *page)
 {
 	bool damaged = page->damaged;
@@ -361,7 +387,7 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	if (page) {
 		fn(page->pieces, context);
 		result = mode == ARC_CACHE_WRITE ? make_dirty(cache, page) : ARC_CACHE_HIT;
-		if (!page->dirty && !is_being_written(page))
+		if (!page->dirty && !page->writing)
 			list_move_tail(&page->list, &shard->clean);
 	}
 	spin_unlock_irq(&shard->lock);
@@ -369,7 +395,7 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	/* Readers can start a load only if they find a clean page. */
 	if (mode == ARC_CACHE_WRITE &&
 	    atomic_read(&cache->nr_dirty) > cache->nr_pages / 2 && mutex_trylock(&cache->mutex)) {
-		write_some(cache, NULL, NULL);
+		write_some(cache, NULL);
 		mutex_unlock(&cache->mutex);
 	}
 	return result;
@@ -434,31 +460,54 @@ bool arc_cache_audit(struct arc_cache *cache, u32 member, u64 disk_block, bool m
 	return differs;
 }
 
-/* Copies up to @most of the shard's oldest dirty pages, and returns how many. */
-static u32 copy_pages(struct arc_cache *cache, struct arc_cache_shard *shard,
-		      struct arc_cache_copy *copies, u32 most)
+/* A page that is dirtied again while it is in the batch waits for the next. */
+static bool take_page(struct arc_cache *cache, struct cache_page *page)
+	__must_hold(&page->shard->lock)
 {
-	u32 count, i;
+	struct arc_cache_copy *copy = &cache->copies[cache->nr_taken];
 
-	/* A page that is dirtied again meanwhile goes behind these, and is not taken twice. */
-	spin_lock_irq(&shard->lock);
-	count = min(most, shard->nr_dirty);
-	spin_unlock_irq(&shard->lock);
+	if (!page || !page->dirty || page->writing)
+		return false;
+	list_del_init(&page->list);
+	page->dirty = false;
+	page->writing = true;
+	page->shard->nr_dirty--;
+	atomic_dec(&cache->nr_dirty);
+	memcpy(copy->data, page->pieces, page->io.bytes);
+	copy->page = page;
+	cache->nr_taken++;
+	return true;
+}
 
-	for (i = 0; i < count; i++) {
-		struct cache_page *page;
+/* Dirty neighbours on the disk come along, and cost no I/O of their own. */
+static void take_neighbours(struct arc_cache *cache, const struct cache_page *page, int step)
+{
+	u64 disk_block = page->disk_block;
+	bool taken = true;
+
+	while (taken && cache->nr_taken < cache->nr_copies) {
+		struct arc_cache_shard *shard = shard_of(cache, page->member, disk_block += step);
 
 		spin_lock_irq(&shard->lock);
-		page = list_first_entry(&shard->dirty, struct cache_page, list);
-		list_del_init(&page->list);
-		page->dirty = false;
-		shard->nr_dirty--;
-		memcpy(copies[i].data, page->pieces, page->io.bytes);
+		taken = take_page(cache, find(shard, page->member, disk_block));
 		spin_unlock_irq(&shard->lock);
-		copies[i].page = page;
 	}
-	atomic_sub(count, &cache->nr_dirty);
-	return count;
+}
+
+static bool take_oldest(struct arc_cache *cache, struct arc_cache_shard *shard)
+{
+	struct cache_page *page;
+	bool taken;
+
+	spin_lock_irq(&shard->lock);
+	page = list_first_entry_or_null(&shard->dirty, struct cache_page, list);
+	taken = take_page(cache, page);
+	spin_unlock_irq(&shard->lock);
+	if (taken) {
+		take_neighbours(cache, page, -1);
+		take_neighbours(cache, page, 1);
+	}
+	return taken;
 }
 
 static int compare_copies(const void *left, const void *right)
@@ -471,12 +520,12 @@ static int compare_copies(const void *left, const void *right)
 	return a->disk_block < b->disk_block ? -1 : a->disk_block > b->disk_block;
 }
 
-static void write_copies(struct arc_cache *cache, u32 count)
+static void write_copies(struct arc_cache *cache)
 {
 	struct arc_members *members = cache->members;
 	DECLARE_BITMAP(touched, ARC_MAX_MEMBERS) = {};
+	u32 count = cache->nr_taken, i;
 	struct arc_batch batch;
-	u32 i;
 
 	sort(cache->copies, count, sizeof(*cache->copies), compare_copies, NULL);
 	arc_batch_init(&batch, ARC_IO_WRITE);
@@ -501,54 +550,47 @@ static void write_copies(struct arc_cache *cache, u32 count)
 		struct cache_page *page = cache->copies[i].page;
 
 		spin_lock_irq(&page->shard->lock);
+		page->writing = false;
 		if (!page->dirty)
 			list_add_tail(&page->list, &page->shard->clean);
 		wake_up_all(&page->shard->wait);
 		spin_unlock_irq(&page->shard->lock);
 	}
+	cache->nr_taken = 0;
 }
 
-/*
- * Writes one batch of pages, from the shard @only or from each in turn, and at
- * most what is left of each shard's @quota. Returns how many.
- */
-static u32 write_some(struct arc_cache *cache, struct arc_cache_shard *only, u32 *quota)
+/* Writes one batch of the oldest pages: of the shard @only, or of each in turn. */
+static void write_some(struct arc_cache *cache, struct arc_cache_shard *only)
 {
-	u32 count = 0, i;
+	u32 empty = 0;
 
 	lockdep_assert_held(&cache->mutex);
-	for (i = 0; i < cache->nr_shards && count < cache->nr_copies; i++) {
+	while (cache->nr_taken < cache->nr_copies && empty < cache->nr_shards) {
 		u32 index = cache->next_shard++ & (cache->nr_shards - 1);
-		u32 most = cache->nr_copies - count;
 
-		if (only && only != &cache->shards[index])
-			continue;
-		if (quota) {
-			most = min(most, quota[index]);
-			quota[index] -= most;
-		} else if (!only) {
-			most = min(most, DIV_ROUND_UP(cache->nr_copies, cache->nr_shards));
-		}
-		count += copy_pages(cache, &cache->shards[index], cache->copies + count, most);
+		empty = take_oldest(cache, only ?: &cache->shards[index]) ? 0 : empty + 1;
 	}
-	write_copies(cache, count);
-	return count;
+	write_copies(cache);
 }
 
 void arc_cache_write_back(struct arc_cache *cache)
 {
-	u32 quota[MAX_SHARDS];
-	u32 i;
+	u32 count, i;
 
-	/* Holding the mutex throughout keeps each shard's oldest pages the ones counted. */
 	mutex_lock(&cache->mutex);
 	for (i = 0; i < cache->nr_shards; i++) {
-		spin_lock_irq(&cache->shards[i].lock);
-		quota[i] = cache->shards[i].nr_dirty;
-		spin_unlock_irq(&cache->shards[i].lock);
-	}
-	while (write_some(cache, NULL, quota))
+		struct arc_cache_shard *shard = &cache->shards[i];
+
+		/* Pages that are dirtied from now on go behind these. */
+		spin_lock_irq(&shard->lock);
+		count = shard->nr_dirty;
+		spin_unlock_irq(&shard->lock);
+		while (count-- && take_oldest(cache, shard))
+			if (cache->nr_taken == cache->nr_copies)
+				write_copies(cache);
 		cond_resched();
+	}
+	write_copies(cache);
 	mutex_unlock(&cache->mutex);
 }
 

@@ -23,6 +23,7 @@ struct arc_cache {
 	struct mutex mutex;
 	struct arc_cache_copy *copies;
 	u32 nr_copies;
+	u32 nr_taken;
 	u32 next_shard;
 	struct arc_disk_io *flushes;
 };
@@ -50,8 +51,11 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 				       enum arc_cache_mode mode, arc_cache_fn fn, void *context);
 
 bool arc_cache_holds(struct arc_cache *cache, u32 member, u64 disk_block);
-/* Starts one read for up to @count blocks, as far as they are not cached. Does not wait. */
-void arc_cache_read_ahead(struct arc_cache *cache, u32 member, u64 disk_block, u32 count);
+/* Starts reading those of @count blocks that are not cached, if there is room. Does not wait. */
+void arc_cache_load(struct arc_cache *cache, u32 member, u64 disk_block, u32 count);
+
+/* Keeps a copy of a block that has just been written and is not cached, if there is room. */
+void arc_cache_keep(struct arc_cache *cache, u32 member, u64 disk_block, const void *pieces);
 
 /* Makes every page that is cached now due for an audit. One caller at a time. */
 static inline void arc_cache_begin_audit(struct arc_cache *cache)

@@ -2,8 +2,8 @@
 #include "checksum.h"
 #include "piece.h"
 
-#define MAX_BLANKS		128
-#define MAX_READ_AHEAD		64
+#define MAX_BLANKS		512
+#define MAX_READ_AROUND		64
 #define ALL_UNWRITTEN		0x55
 /* Slots are compared with their peers' in runs short enough for the stack. */
 #define PEER_RUN		16
@@ -36,7 +36,7 @@ void arc_checksums_init(struct arc_checksums *checksums, struct arc_zones *zones
 	checksums->digest = digest;
 	arc_cache_init(&checksums->cache, zones->members, cache_pages, block_bytes, arena);
 
-	checksums->nr_blanks = max(min_t(u32, cache_pages, MAX_BLANKS), nr_members);
+	checksums->nr_blanks = max(min_t(u32, cache_pages / 4, MAX_BLANKS), nr_members);
 	checksums->blanks = arc_arena_alloc(arena, checksums->nr_blanks, sizeof(void *));
 	checksums->segments = arc_arena_alloc(arena, checksums->nr_blanks,
 					      sizeof(*checksums->segments));
@@ -206,24 +206,34 @@ static bool peer_is_witness(const struct arc_members *members, u32 member)
 	       arc_member_state(members, arc_peer_of(members, member)) == ARC_MEMBER_IN_SYNC;
 }
 
-/* A run of blocks that enters a page from the one before is a stream: load the rest. */
-static void read_ahead(struct arc_checksums *checksums, u32 member,
-		       const struct slot_access *access)
+/* Starts loading the page that @access is at, with those around it in its region. */
+static void read_around(struct arc_checksums *checksums, u32 member,
+			const struct slot_access *access)
 {
-	const struct arc_slot_place *place = &access->place;
 	u32 copy_blocks = access->geometry->copy_blocks;
-	u32 count = min_t(u32, copy_blocks - place->block, MAX_READ_AHEAD);
+	u32 first = rounddown(access->place.block, MAX_READ_AROUND);
+	u32 count = min_t(u32, copy_blocks - first, MAX_READ_AROUND);
+	u64 disk_block = access->place.disk_block - (access->place.block - first);
 
-	if (place->piece || count < 2 ||
-	    (place->block && !arc_cache_holds(&checksums->cache, member, place->disk_block - 1)))
+	if (count < 2 || arc_cache_holds(&checksums->cache, member, access->place.disk_block))
 		return;
-	arc_cache_read_ahead(&checksums->cache, member, place->disk_block, count);
+	arc_cache_load(&checksums->cache, member, disk_block, count);
 	if (peer_is_witness(checksums->members, member))
-		arc_cache_read_ahead(&checksums->cache, arc_peer_of(checksums->members, member),
-				     place->disk_block + copy_blocks, count);
+		arc_cache_load(&checksums->cache, arc_peer_of(checksums->members, member),
+			       disk_block + copy_blocks, count);
 }
 
-bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count)
+/* A run of blocks that enters a page from the one before. */
+static bool looks_like_stream(struct arc_checksums *checksums, u32 member,
+			      const struct slot_access *access)
+{
+	return access->count > 1 && !access->place.piece &&
+	       (!access->place.block ||
+		arc_cache_holds(&checksums->cache, member, access->place.disk_block - 1));
+}
+
+bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+			bool stream)
 {
 	struct slot_access access;
 	u32 run;
@@ -234,8 +244,8 @@ bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_
 		run = seek(&access, member_block, count);
 		if (!arc_zone_used(checksums->zones, member_block))
 			continue;
-		if (count > 1)
-			read_ahead(checksums, member, &access);
+		if (stream || looks_like_stream(checksums, member, &access))
+			read_around(checksums, member, &access);
 		if (access_own(checksums, member, ARC_CACHE_PEEK, check_unwritten, &access) ==
 		    ARC_CACHE_MISS)
 			access.unwritten = false;
@@ -351,6 +361,7 @@ struct blank_writer {
 	struct arc_checksums *checksums;
 	struct arc_batch batch;
 	u32 count;
+	bool keep;
 };
 
 static void write_blanks(struct blank_writer *writer)
@@ -373,6 +384,8 @@ static void add_blank(struct blank_writer *writer, u32 member, u64 disk_block)
 	arc_pieces_seal(geometry, pieces, members->live.members[member].key, disk_block);
 	arc_segment_set(segment, pieces, geometry->block_bytes, ARC_KIND_CHECKSUM);
 	arc_member_add(members, &writer->batch, member, disk_block, segment);
+	if (writer->keep)
+		arc_cache_keep(&writer->checksums->cache, member, disk_block, pieces);
 
 	if (++writer->count == writer->checksums->nr_blanks)
 		write_blanks(writer);
@@ -394,10 +407,10 @@ static void blank_zone(struct blank_writer *writer, u64 zone)
 	}
 }
 
-int arc_checksums_open_zones(struct arc_checksums *checksums)
+int arc_checksums_open_zones(struct arc_checksums *checksums, bool stream)
 	__must_hold(&checksums->zones->mutex)
 {
-	struct blank_writer writer = { .checksums = checksums };
+	struct blank_writer writer = { .checksums = checksums, .keep = stream };
 	struct arc_members *members = checksums->members;
 	struct arc_zones *zones = checksums->zones;
 	u64 nr_zones = arc_nr_zones(zones), zone;

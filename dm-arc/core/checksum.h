@@ -53,10 +53,11 @@ bool arc_slot_matches(struct arc_checksums *checksums, u32 member, u64 member_bl
 		      const void *data, const struct arc_slot *slot);
 
 /*
- * Starts loading the slots, and does not wait. Returns true if they are at hand
- * and all unwritten.
+ * Starts loading the slots, and for a @stream their neighbours, and does not wait.
+ * Returns true if they are at hand and all unwritten.
  */
-bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count);
+bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
+			bool stream);
 
 /* What follows sleeps. */
 
@@ -76,8 +77,9 @@ void arc_slots_set(struct arc_checksums *checksums, u32 member, u64 member_block
 /*
  * Brings the zones in zones->wanted into use, and clears it. Their checksum
  * regions are flushed before their bits are set, and those before this returns.
+ * For a @stream, which is about to need them, they stay in the cache.
  */
-int arc_checksums_open_zones(struct arc_checksums *checksums)
+int arc_checksums_open_zones(struct arc_checksums *checksums, bool stream)
 	__must_hold(&checksums->zones->mutex);
 
 #endif

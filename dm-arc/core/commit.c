@@ -11,8 +11,8 @@
 
 /* Shorter runs are not worth the exception that declaring makes to the promises. */
 #define MIN_DECLARED_BLOCKS	64
-/* A stream opens zones this far ahead on each member, and at least one. */
-#define BLOCKS_AHEAD		4096
+/* A stream opens this many zones at a time. */
+#define ZONES_AHEAD		4
 
 static bool changes(const struct arc_block *block)
 {
@@ -101,8 +101,7 @@ static bool want_zone(struct arc_zones *zones, u64 zone, bool stream)
 	if (test_bit(zone, zones->used.bits))
 		return false;
 	if (stream && zone && test_bit(zone - 1, zones->used.bits))
-		end = min(end + DIV_ROUND_UP(BLOCKS_AHEAD, zones->members->geometry->zone_blocks),
-			  arc_nr_zones(zones));
+		end = min(zone + ZONES_AHEAD, arc_nr_zones(zones));
 	for (; zone < end; zone++)
 		if (!test_bit(zone, zones->used.bits))
 			__set_bit(zone, zones->wanted);
@@ -130,7 +129,7 @@ static int open_zones(struct arc_sheet *sheet)
 		}
 	}
 	if (any)
-		error = arc_checksums_open_zones(sheet->parity->checksums);
+		error = arc_checksums_open_zones(sheet->parity->checksums, sheet->has_turn);
 	mutex_unlock(&zones->mutex);
 	return error;
 }
@@ -223,14 +222,30 @@ static void prefetch_slots(struct arc_sheet *sheet, const struct arc_slice *slic
 	for (index = 0; index < slice->nr_columns; index++) {
 		const struct arc_column *column = &slice->columns[index];
 
-		for (i = 0; !column->has_slots && i < slice->count; i++) {
-			if (slice->blocks[index * slice->count + i].flags & ARC_SET_SLOT) {
+		for (i = 0; i < slice->count; i++) {
+			u32 flags = slice->blocks[index * slice->count + i].flags;
+
+			/* A blank block's slot was known without its page. */
+			if (flags & ARC_SET_SLOT && (!column->has_slots || flags & ARC_BLANK)) {
 				arc_slots_prefetch(sheet->parity->checksums, column->member,
-						   column->member_block, slice->count);
+						   column->member_block, slice->count, slice->full);
 				break;
 			}
 		}
 	}
+}
+
+static void await_turn(struct arc_sheet *sheet)
+{
+	if (sheet->has_turn)
+		arc_log_await_turn(sheet->parity->log, sheet->turn);
+}
+
+static void pass_turn(struct arc_sheet *sheet)
+{
+	if (sheet->has_turn)
+		arc_log_pass_turn(sheet->parity->log);
+	sheet->has_turn = false;
 }
 
 static int commit_portion(struct arc_portion portion)
@@ -241,8 +256,11 @@ static int commit_portion(struct arc_portion portion)
 	struct arc_slice *slice;
 	int error;
 
-	if (arc_log_begin(log, &ticket, recorder->spaces, recorder->nr_declared))
-		return -EIO;
+	await_turn(portion.sheet);
+	error = arc_log_begin(log, &ticket, recorder->spaces, recorder->nr_declared);
+	pass_turn(portion.sheet);
+	if (error)
+		return error;
 	for (slice = portion.first; slice < portion.end; slice++) {
 		if (!slice->declare)
 			arc_log_name(log, &ticket, slice->band);
@@ -326,10 +344,12 @@ static bool can_tell_versions(const struct arc_sheet *sheet, const struct arc_sl
 	return true;
 }
 
-static void choose_declared(struct arc_sheet *sheet)
+/* Returns true if there are any. */
+static bool choose_declared(struct arc_sheet *sheet)
 {
 	struct arc_portion all = arc_whole_sheet(sheet);
 	struct arc_slice *first, *end;
+	bool any = false;
 
 	for (first = all.first; first < all.end; first = max(end, first + 1)) {
 		struct arc_slice *slice;
@@ -340,7 +360,9 @@ static void choose_declared(struct arc_sheet *sheet)
 			nr_blocks += end->group->nr_data * end->count;
 		for (slice = first; slice < end && nr_blocks >= MIN_DECLARED_BLOCKS; slice++)
 			slice->declare = true;
+		any |= first->declare;
 	}
+	return any;
 }
 
 int arc_write(struct arc_sheet *sheet)
@@ -348,8 +370,11 @@ int arc_write(struct arc_sheet *sheet)
 	struct arc_codeword codeword;
 	struct arc_slice *slice;
 	bool consistent = true;
+	int error;
 
-	choose_declared(sheet);
+	sheet->has_turn = choose_declared(sheet);
+	if (sheet->has_turn)
+		sheet->turn = arc_log_take_turn(sheet->parity->log);
 	arc_for_each_slice(slice, sheet)
 		if (slice->declare || has_discards(slice))
 			want_all_slots(slice);
@@ -366,5 +391,8 @@ int arc_write(struct arc_sheet *sheet)
 		arc_encode(&codeword, consistent);
 		arc_stage_changes(&codeword);
 	}
-	return arc_commit(sheet);
+	error = arc_commit(sheet);
+	await_turn(sheet);
+	pass_turn(sheet);
+	return error;
 }

@@ -129,7 +129,7 @@ void arc_fetch_slots(struct arc_sheet *sheet)
 		for (i = 0, column = slice->columns; i < slice->nr_columns; i++, column++)
 			if (lacks_slots(column))
 				arc_slots_prefetch(sheet->parity->checksums, column->member,
-						   column->member_block, slice->count);
+						   column->member_block, slice->count, slice->full);
 	blk_finish_plug(&plug);
 
 	arc_for_each_slice(slice, sheet)

@@ -5,7 +5,7 @@
 
 #define MAX_MEMBER_BLOCKS	(1ULL << 44)
 #define MAX_ZONES		(1ULL << 27)
-#define DEFAULT_REGION_BYTES	SZ_128K
+#define DEFAULT_REGION_BYTES	SZ_256K
 #define MIN_DEFAULT_UNITS	512
 #define DEFAULT_ZONE_BLOCKS	256
 /* The maps leave room for members to grow this many times. */

@@ -42,7 +42,7 @@ int arc_keeper_resynced(struct arc_keeper *keeper)
 	if (arc_checkpoint(keeper->parity->log))
 		return -EIO;
 	spin_lock(&members->lock);
-	members->live.flags &= ~(ARC_ARRAY_UNSYNCED | ARC_ARRAY_UNGUIDED);
+	arc_members_change_flags(members, ARC_ARRAY_UNSYNCED | ARC_ARRAY_UNGUIDED, 0);
 	spin_unlock(&members->lock);
 	keeper->resync_waits = false;
 	return arc_members_commit(members);

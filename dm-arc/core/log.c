@@ -3,7 +3,7 @@
 
 #define NAMED_BITS		65536
 /* Recovery installs the checksums of this many declared blocks at most, and those in flight. */
-#define MAX_ERA_DECLARED	(1U << 18)
+#define MAX_ERA_DECLARED	(1U << 19)
 #define EPOCH_SHIFT		32
 
 void arc_log_init(struct arc_log *log, struct arc_checksums *checksums, enum arc_log_mode mode,
@@ -65,6 +65,29 @@ bool arc_log_in_use(struct arc_log *log)
 	used = log->sequence != log->era_sequence;
 	spin_unlock(&log->lock);
 	return used;
+}
+
+u32 arc_log_take_turn(struct arc_log *log)
+{
+	u32 turn;
+
+	spin_lock(&log->lock);
+	turn = log->last_turn++;
+	spin_unlock(&log->lock);
+	return turn;
+}
+
+void arc_log_await_turn(struct arc_log *log, u32 turn)
+{
+	wait_event(log->wait, READ_ONCE(log->turn) == turn);
+}
+
+void arc_log_pass_turn(struct arc_log *log)
+{
+	spin_lock(&log->lock);
+	WRITE_ONCE(log->turn, log->turn + 1);
+	spin_unlock(&log->lock);
+	wake_up_all(&log->wait);
 }
 
 /* One share stays free, for recovery to write a damaged record again. */
@@ -245,12 +268,11 @@ static int checkpoint(struct arc_log *log)
 	wait_event(log->wait, era_has_ended(log, log->era_sequence));
 	flush_home(log);
 	/* Until now the log has told what a member that did not get this flush lacks. */
-	if (arc_members_any(members, ARC_MEMBER_STALE))
-		arc_zones_add_missed(zones, zones->recent[era]);
-	/* A member that left before a resync ended may be out of step anywhere. */
-	if (arc_members_any(members, ARC_MEMBER_STALE) &&
-	    READ_ONCE(members->live.flags) & ARC_ARRAY_UNSYNCED)
-		arc_zones_add_missed(zones, zones->used.bits);
+	if (arc_members_any(members, ARC_MEMBER_STALE)) {
+		/* One that left before a resync ended may be out of step anywhere. */
+		arc_zones_add_missed(zones, READ_ONCE(members->live.flags) & ARC_ARRAY_UNSYNCED ?
+				     zones->used.bits : zones->recent[era]);
+	}
 	if (store_checkpoint(log))
 		return -EIO;
 
@@ -304,7 +326,7 @@ int arc_log_open_epoch(struct arc_log *log)
 	/* Checksum versions must rise past those of transactions that left no record. */
 	members->live.checkpoint = ((members->live.checkpoint >> EPOCH_SHIFT) + 2) << EPOCH_SHIFT;
 	members->live.log_mode = log->mode;
-	members->live.flags &= ~ARC_ARRAY_DIRTY;
+	arc_members_change_flags(members, ARC_ARRAY_DIRTY, 0);
 	for (i = 0; i < members->nr_members; i++)
 		members->live.members[i].log_tail = 0;
 	spin_unlock(&members->lock);

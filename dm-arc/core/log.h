@@ -55,6 +55,8 @@ struct arc_log {
 	u64 era_sequence;	/* the last before this era */
 	u64 era_declared;	/* blocks */
 	bool wants_checkpoint;
+	u32 last_turn;
+	u32 turn;
 	u64 head[ARC_MAX_MEMBERS];
 	u64 era_head[ARC_MAX_MEMBERS];
 	u64 tail[ARC_MAX_MEMBERS];
@@ -91,6 +93,15 @@ static inline bool arc_log_wants_checkpoint(const struct arc_log *log)
 
 void arc_log_committed(struct arc_log *log, struct arc_ticket *ticket);
 void arc_log_settled(struct arc_log *log, struct arc_ticket *ticket);
+
+/*
+ * The parts of a stream must commit in the order in which they were locked, or
+ * they go home out of order, and a spinning disk pays a seek. Whoever takes a turn
+ * has all its locks, and must wait for the turn and pass it on.
+ */
+u32 arc_log_take_turn(struct arc_log *log);
+void arc_log_await_turn(struct arc_log *log, u32 turn);
+void arc_log_pass_turn(struct arc_log *log);
 
 /* What follows sleeps, and fails only once the array has halted. */
 

@@ -237,8 +237,7 @@ static int set_writing(struct arc_members *members, bool writing)
 	int error;
 
 	spin_lock(&members->lock);
-	members->live.flags &= ~ARC_ARRAY_DIRTY;
-	members->live.flags |= writing ? ARC_ARRAY_DIRTY : 0;
+	arc_members_change_flags(members, ARC_ARRAY_DIRTY, writing ? ARC_ARRAY_DIRTY : 0);
 	spin_unlock(&members->lock);
 	members->writing = writing;
 

@@ -117,6 +117,13 @@ bool arc_members_sparing(const struct arc_members *members);
 
 void arc_member_set_state(struct arc_members *members, u32 member, enum arc_member_state state)
 	__must_hold(&members->lock);
+/* The array's flags are read without the lock. */
+static inline void arc_members_change_flags(struct arc_members *members, u32 clear, u32 set)
+	__must_hold(&members->lock)
+{
+	WRITE_ONCE(members->live.flags, (members->live.flags & ~clear) | set);
+}
+
 void arc_member_fail(struct arc_members *members, u32 member, const char *cause);
 void arc_successor_fail(struct arc_members *members, u32 device);
 void arc_member_count(struct arc_members *members, u32 member, enum arc_counter counter);

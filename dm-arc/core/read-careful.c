@@ -4,7 +4,7 @@
 #include "solve.h"
 #include "store.h"
 
-#define MIN_WORKERS		2
+#define MIN_WORKERS		3
 #define MAX_WORKERS		32
 
 struct arc_careful_reader {
@@ -145,8 +145,8 @@ void arc_careful_init(struct arc_reader *reader, const struct arc_geometry *geom
 		      struct arc_arena *arena)
 {
 	const struct arc_bands *bands = &reader->parity->bands;
-	/* Together their sheets take a quarter as much as the buffer. */
-	u32 nr_workers = clamp_t(u32, reader->buffer->nr_blocks / 4 /
+	/* Together their sheets take a sixteenth as much as the buffer. */
+	u32 nr_workers = clamp_t(u32, reader->buffer->nr_blocks / 16 /
 				 (bands->scheme->max_group_cells * bands->window),
 				 MIN_WORKERS, MAX_WORKERS);
 	u32 i;

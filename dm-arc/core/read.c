@@ -250,7 +250,7 @@ static bool read_directly(struct arc_reader *reader, const struct arc_run *run,
 	if (request->disk->shadow && arc_shadow_overlaps(request->disk->shadow, sector, bytes))
 		return false;
 	if (arc_slots_prefetch(reader->parity->checksums, request->member, request->member_block,
-			       run->count) && placement_held(members, request)) {
+			       run->count, false) && placement_held(members, request)) {
 		end_with_zeros(request);
 		return true;
 	}

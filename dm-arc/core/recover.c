@@ -114,7 +114,7 @@ static int open_zones(struct arc_recovery *recovery)
 		}
 	}
 	if (any)
-		error = arc_checksums_open_zones(checksums);
+		error = arc_checksums_open_zones(checksums, false);
 	mutex_unlock(&zones->mutex);
 	return error;
 }
@@ -194,7 +194,7 @@ static void apply(struct arc_recovery *recovery, bool declared)
 	for (entry = transaction->entries; entry < end; entry++) {
 		if (entry->declares != declared || !locate(parity, entry, &located))
 			continue;
-		arc_slots_prefetch(parity->checksums, entry->member, entry->member_block, 1);
+		arc_slots_prefetch(parity->checksums, entry->member, entry->member_block, 1, false);
 		if (!entry->contents)
 			continue;
 		arc_segment_set(entry->segment, entry->contents, geometry->block_bytes,

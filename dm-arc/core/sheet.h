@@ -128,6 +128,8 @@ struct arc_sheet {
 	struct arc_recorder recorder;
 	struct arc_disk_io *flushes;
 	bool probed;
+	bool has_turn;
+	u32 turn;
 	/* If set, called as soon as a commit is sure to survive a power cut. */
 	void (*durable)(struct arc_sheet *sheet);
 };

@@ -92,8 +92,8 @@ static void owe_resync(struct arc_array *array)
 	spin_lock(&members->lock);
 	/* A journal above tells only of the writes since it was last replayed. */
 	if (members->live.flags & ARC_ARRAY_UNSYNCED)
-		members->live.flags |= ARC_ARRAY_UNGUIDED;
-	members->live.flags |= ARC_ARRAY_UNSYNCED;
+		arc_members_change_flags(members, 0, ARC_ARRAY_UNGUIDED);
+	arc_members_change_flags(members, 0, ARC_ARRAY_UNSYNCED);
 	members->live.resync_position = 0;
 	for (i = 0; i < members->nr_members; i++)
 		if (members->live.members[i].successor_id || members->live.copy_back == i + 1)

@@ -395,6 +395,13 @@ static bool is_outdated(struct surveyor *s, u32 device)
 		again->generation + 1 < generation);
 }
 
+/* The line still has a disk that was replaced, and the spare that did so cannot be read. */
+static bool may_have_dead_heir(const struct surveyor *s, u32 member)
+{
+	return s->survey->device_id[member] &&
+	       find_next_bit(s->unreadable, s->nr_devices, s->nr_members) < s->nr_devices;
+}
+
 static int identify_member(struct surveyor *s, u32 member)
 {
 	struct arc_survey *survey = s->survey;
@@ -412,7 +419,7 @@ static int identify_member(struct surveyor *s, u32 member)
 	survey->device[member] = spare >= 0 ? spare : s->devs[member] ? (int)member : -1;
 	if (spare < 0 && owner < 0) {
 		if (s->first && s->devs[member] && !test_bit(member, s->unreadable) &&
-		    !to_rebuild(s, member))
+		    !to_rebuild(s, member) && !may_have_dead_heir(s, member))
 			return refuse_impostor(s, member);
 		__set_bit(member, survey->absent);
 	} else if (record->state != ARC_MEMBER_STALE && is_outdated(s, survey->device[member])) {

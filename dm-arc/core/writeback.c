@@ -4,9 +4,14 @@
 #include "verify.h"
 #include "writeback.h"
 
-#define MIN_WRITERS		6
+#define MIN_WRITERS		2
 #define MAX_WRITERS		16
-#define MAX_SHEET_BLOCKS	16384
+/* Writers wait for I/O most of the time, so there are this many more than CPUs. */
+#define EXTRA_WRITERS		10
+#define MAX_SHEET_BLOCKS	32768
+/* Writing starts when this share of the buffer waits: sooner if there is nothing to merge. */
+#define PARTIAL_SHARE		4
+#define FULL_SHARE		16
 /* Unless it is flushed, a write stays for one to two of these. */
 #define AGE_JIFFIES		HZ
 
@@ -28,24 +33,48 @@ struct arc_writer {
 	u64 oldest;		/* ticket that it has not yet made durable, or U64_MAX */
 };
 
-/* Writing starts when a quarter of the buffer waits, and leaves the newest eighth to merge. */
 static bool is_crowded(const struct arc_buffer *buffer, u32 share)
 {
 	return buffer->nr_dirty >= buffer->nr_blocks / share ||
 	       buffer->nr_queued >= buffer->nr_bands / share;
 }
 
+static bool is_full(const struct arc_buffered_band *band)
+{
+	return band->nr_dirty == band->nr_blocks;
+}
+
+/* Whether @band is reason enough to start a worker. */
+static bool is_ripe(const struct arc_writeback *writeback, const struct arc_buffered_band *band)
+	__must_hold(&writeback->buffer.lock)
+{
+	if (band->ticket <= writeback->due)
+		return true;
+	if (!is_full(band))
+		return is_crowded(&writeback->buffer, PARTIAL_SHARE);
+	return (writeback->in_wave || writeback->nr_busy <= 1) &&
+	       is_crowded(&writeback->buffer, FULL_SHARE);
+}
+
+/* Whether a worker that has started should take @band too. The newest are left to fill. */
+static bool is_worth_taking(const struct arc_writeback *writeback,
+			    const struct arc_buffered_band *band)
+	__must_hold(&writeback->buffer.lock)
+{
+	return band->ticket <= writeback->due || is_full(band) ||
+	       is_crowded(&writeback->buffer, 2 * PARTIAL_SHARE);
+}
+
 static bool has_work(const struct arc_writeback *writeback)
 	__must_hold(&writeback->buffer.lock)
 {
-	bool crowded = is_crowded(&writeback->buffer, 4);
 	const struct arc_buffered_band *band;
 
 	list_for_each_entry(band, &writeback->buffer.queue, link) {
-		if (!crowded && band->ticket > writeback->due)
+		if (band->ticket > writeback->due && !is_crowded(&writeback->buffer, FULL_SHARE))
 			return false;
 		if (!band->flying)
-			return true;
+			return is_ripe(writeback, band);
 	}
 	return false;
 }
@@ -181,7 +210,7 @@ static bool try_take(struct arc_writer *writer, struct arc_buffered_band *band,
 	struct arc_parity *parity = writer->sheet.parity;
 	struct arc_band where = arc_band_at(&parity->bands, band->band);
 	const struct arc_group *group = &parity->bands.scheme->groups[where.group];
-	bool full = band->nr_dirty == group->nr_data * where.count;
+	bool full = is_full(band);
 	struct arc_sheet_size size = arc_slice_size(parity, group, hweight32(band->offsets), full);
 
 	size.slices = hweight32(band->offsets & ~(band->offsets << 1));
@@ -200,15 +229,13 @@ static void take_bands(struct arc_writer *writer)
 {
 	struct arc_writeback *writeback = writer->writeback;
 	struct arc_buffer *buffer = &writeback->buffer;
-	bool crowded = is_crowded(buffer, 4);
 	struct arc_buffered_band *band, *next;
 	struct arc_sheet_size used = {};
 
 	writer->nr_taken = 0;
 	list_for_each_entry_safe(band, next, &buffer->queue, link) {
-		if (band->ticket > writeback->due && !(crowded && is_crowded(buffer, 8)))
-			break;
-		if (!band->flying && !try_take(writer, band, &used))
+		if (!band->flying &&
+		    (!is_worth_taking(writeback, band) || !try_take(writer, band, &used)))
 			break;
 	}
 }
@@ -273,7 +300,9 @@ static void write_back(struct work_struct *work)
 	spin_lock(&buffer->lock);
 	writeback->starting = false;
 	take_bands(writer);
+	writeback->in_wave = true;
 	kick(buffer);
+	writeback->in_wave = false;
 	spin_unlock(&buffer->lock);
 
 	if (writer->nr_taken) {
@@ -316,17 +345,41 @@ void arc_writeback_drain(struct arc_writeback *writeback)
 	writeback->timer_armed = false;
 }
 
+/* The sheets' pages for each 16 blocks of the buffer: for a stream's parity, within bounds. */
+static u32 pages_per_16(const struct arc_scheme *scheme)
+{
+	return clamp_t(u32, DIV_ROUND_UP(16 * scheme->nr_parity, scheme->nr_data), 4, 16);
+}
+
+u64 arc_writeback_buffer_bytes(const struct arc_scheme *scheme, u64 bytes)
+{
+	return div_u64(bytes, 16 + pages_per_16(scheme)) * 16;
+}
+
+/* Returns how many writers share the buffer. Each needs room for a band, twice over. */
+static u32 plan_sheets(const struct arc_bands *bands, u32 buffer_blocks,
+		       struct arc_sheet_size *size)
+{
+	const struct arc_scheme *scheme = bands->scheme;
+	u32 pages = buffer_blocks / 16 * pages_per_16(scheme);
+	u32 least = 2 * scheme->max_group_cells * bands->window + scheme->nr_members;
+	u32 nr_writers = clamp_t(u32, min(arc_nr_cpus() + EXTRA_WRITERS, pages / least),
+				 MIN_WRITERS, MAX_WRITERS);
+
+	size->blocks = min_t(u32, (buffer_blocks + pages) / nr_writers, MAX_SHEET_BLOCKS);
+	size->pages = min(pages / nr_writers, size->blocks);
+	size->slices = size->blocks / 8;
+	if (scheme->nr_spares)
+		size->blocks *= 2;
+	return nr_writers;
+}
+
 void arc_writeback_init(struct arc_writeback *writeback, struct arc_parity *parity,
 			const struct arc_geometry *geometry, u32 buffer_blocks,
 			struct arc_arena *arena)
 {
-	u32 nr_writers = clamp_t(u32, arc_nr_cpus() + 4, MIN_WRITERS, MAX_WRITERS);
-	u32 sheet_blocks = min_t(u32, buffer_blocks / 4, MAX_SHEET_BLOCKS);
-	const struct arc_sheet_size size = {
-		.slices = sheet_blocks / 8,
-		.blocks = sheet_blocks,
-		.pages = sheet_blocks / 4,
-	};
+	struct arc_sheet_size size;
+	u32 nr_writers = plan_sheets(&parity->bands, buffer_blocks, &size);
 	u32 i;
 
 	arc_buffer_init(&writeback->buffer, parity, buffer_blocks, geometry->block_bytes, arena);

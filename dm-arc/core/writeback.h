@@ -3,6 +3,10 @@
  * Emptying the buffer. Each worker takes the oldest bands, as many as its sheet
  * holds, and writes them as one transaction. While all are busy, more pile up
  * for the next, so one log write serves as many flushes as were waiting.
+ *
+ * A stream goes in waves: all that has piled up starts together, when the last
+ * wave is down to one transaction. So a spinning disk goes to its log once for
+ * each bufferful, and a fast one, where little piles up, hardly notices.
  */
 #ifndef ARC_WRITEBACK_H
 #define ARC_WRITEBACK_H
@@ -24,12 +28,16 @@ struct arc_writeback {
 	struct list_head idle;
 	u32 nr_busy;
 	bool starting;		/* a worker is queued, and has not yet taken its bands */
+	bool in_wave;		/* a worker that has just taken its bands starts the next */
 	bool timer_armed;
 	u64 due;		/* tickets up to this one are to go now */
 	u64 aging;		/* and up to this one when the timer next fires */
 	struct list_head flushes;
 	struct list_head syncing;	/* with no log: written, and waiting for the members */
 };
+
+/* The buffer that, with the sheets to write all of it at once, takes @bytes. */
+u64 arc_writeback_buffer_bytes(const struct arc_scheme *scheme, u64 bytes);
 
 /* Failure shows in @arena. */
 void arc_writeback_init(struct arc_writeback *writeback, struct arc_parity *parity,

@@ -10,7 +10,7 @@
 #define POSITION_NS		(10 * NSEC_PER_MSEC)
 #define RPM			7200
 #define HALF_TURN_NS		(30 * NSEC_PER_SEC / RPM)
-#define DEFAULT_STREAM_MIB	2048
+#define DEFAULT_STREAM_MIB	16384
 #define SIM_CPUS		2
 #define TARGET			0.8
 
