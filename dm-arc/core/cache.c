@@ -338,12 +338,14 @@ static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_
 			check_page(cache, page);
 			if (page->state == PAGE_READY)
 				return page;
+		} else if (mode == ARC_CACHE_LOOK) {
+			return NULL;
 		} else if (!list_empty(&shard->clean)) {
 			start_load(cache, shard, member, disk_block);
 		} else if (mode != ARC_CACHE_PEEK) {
 			make_room(cache, shard);
 		}
-		if (mode == ARC_CACHE_PEEK)
+		if (mode <= ARC_CACHE_PEEK)
 			return NULL;
 
 		if (!page || page->state == PAGE_LOADING) {
@@ -381,8 +383,10 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	struct arc_cache_shard *shard = shard_of(cache, member, disk_block);
 	enum arc_cache_result result = ARC_CACHE_MISS;
 	struct cache_page *page;
+	unsigned long flags;
 
-	spin_lock_irq(&shard->lock);
+	/* Only a look comes with interrupts off, and that never drops the lock. */
+	spin_lock_irqsave(&shard->lock, flags);
 	page = get_page_of(cache, shard, member, disk_block, mode);
 	if (page) {
 		fn(page->pieces, context);
@@ -390,7 +394,7 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 		if (!page->dirty && !page->writing)
 			list_move_tail(&page->list, &shard->clean);
 	}
-	spin_unlock_irq(&shard->lock);
+	spin_unlock_irqrestore(&shard->lock, flags);
 
 	/* Readers can start a load only if they find a clean page. */
 	if (mode == ARC_CACHE_WRITE &&

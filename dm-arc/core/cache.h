@@ -32,6 +32,7 @@ void arc_cache_init(struct arc_cache *cache, struct arc_members *members, u32 nr
 		    u32 block_bytes, struct arc_arena *arena);
 
 enum arc_cache_mode {
+	ARC_CACHE_LOOK,		/* only at what is there; safe in any context */
 	ARC_CACHE_PEEK,		/* does not wait: a page that is not there starts loading */
 	ARC_CACHE_READ,
 	ARC_CACHE_WRITE,

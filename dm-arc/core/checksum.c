@@ -264,7 +264,7 @@ static void fill_states(struct arc_slot *slots, u32 count, enum arc_slot_state s
 }
 
 u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
-		  struct arc_slot *slots)
+		  struct arc_slot *slots, enum arc_cache_mode mode)
 {
 	struct slot_access access;
 	u32 disagree = 0, done;
@@ -279,11 +279,12 @@ u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block,
 			continue;
 		}
 
-		if (access_own(checksums, member, ARC_CACHE_READ, read_own, &access) ==
-		    ARC_CACHE_MISS)
+		if (access_own(checksums, member, mode, read_own, &access) == ARC_CACHE_MISS)
 			fill_states(access.slots, access.count, ARC_SLOT_UNKNOWN);
-		if (peer_is_witness(checksums->members, member))
-			access_peer(checksums, member, ARC_CACHE_READ, read_peer, &access);
+		if (peer_is_witness(checksums->members, member) &&
+		    access_peer(checksums, member, mode, read_peer, &access) == ARC_CACHE_MISS &&
+		    mode == ARC_CACHE_LOOK)
+			access.disagree = GENMASK(access.count - 1, 0);
 		disagree |= access.disagree << done;
 	}
 

@@ -59,14 +59,16 @@ bool arc_slot_matches(struct arc_checksums *checksums, u32 member, u64 member_bl
 bool arc_slots_prefetch(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
 			bool stream);
 
-/* What follows sleeps. */
-
 /*
- * A slot that cannot be had is unknown. Returns a bit for each of the at most 32
- * slots whose two copies disagree, and want setting again.
+ * @mode is ARC_CACHE_READ, which sleeps, or ARC_CACHE_LOOK. A slot that cannot be
+ * had is unknown. Returns a bit for each of the at most 32 slots whose two copies
+ * disagree, and want setting again; or, in a look, may disagree.
  */
 u32 arc_slots_get(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
-		  struct arc_slot *slots);
+		  struct arc_slot *slots, enum arc_cache_mode mode);
+
+/* What follows sleeps. */
+
 /* Audits the slots' cached pages (cache.h), and returns how many were damaged on disk. */
 u32 arc_slots_audit(struct arc_checksums *checksums, u32 member, u64 member_block, u32 count,
 		    bool mend);

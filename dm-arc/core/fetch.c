@@ -110,7 +110,7 @@ static void load_slots(struct arc_sheet *sheet, struct arc_slice *slice, u32 ind
 	u32 first = index * slice->count, disagree, i;
 
 	disagree = arc_slots_get(sheet->parity->checksums, column->member, column->member_block,
-				 slice->count, slice->slots + first);
+				 slice->count, slice->slots + first, ARC_CACHE_READ);
 	column->has_slots = true;
 	for (i = 0; disagree && column->readable && i < slice->count; i++)
 		if (disagree & BIT(i))

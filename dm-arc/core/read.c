@@ -3,7 +3,9 @@
 #include "read.h"
 
 /* Slots are fetched in runs short enough for the stack. */
-#define SLOT_RUN	8
+#define SLOT_RUN	4
+/* Hashing this much where the read completes costs less than waking a worker. */
+#define INLINE_BYTES	SZ_16K
 
 static void link_copies(struct arc_reader *reader, const struct arc_group *group)
 {
@@ -34,6 +36,9 @@ void arc_reader_init(struct arc_reader *reader, struct arc_buffer *buffer,
 	reader->parity = buffer->parity;
 	reader->buffer = buffer;
 	reader->verify = verify;
+	/* A hash of the platform's may be slow, or unfit for an interrupt. */
+	if (reader->parity->checksums->digest->type != ARC_DIGEST_PLATFORM)
+		reader->inline_bytes = INLINE_BYTES;
 	reader->next_copy = arc_arena_alloc(arena, nr_cells, sizeof(*reader->next_copy));
 	reader->direct_queue = arc_queue_create("read", ARC_QUEUE_LOCAL);
 	if (!reader->direct_queue)
@@ -154,7 +159,8 @@ static bool may_have_raced(const struct arc_reader *reader, const struct arc_req
 	       arc_buffer_writes(reader->buffer, request->band) != request->writes;
 }
 
-static bool verify_request(const struct arc_reader *reader, struct arc_request *request)
+static bool verify_request(const struct arc_reader *reader, struct arc_request *request,
+			   enum arc_cache_mode mode)
 {
 	struct arc_slot slots[SLOT_RUN];
 	u32 i;
@@ -163,7 +169,7 @@ static bool verify_request(const struct arc_reader *reader, struct arc_request *
 		if (i % SLOT_RUN == 0 &&
 		    arc_slots_get(reader->parity->checksums, request->member,
 				  request->member_block + i,
-				  min_t(u32, request->nr_blocks - i, SLOT_RUN), slots))
+				  min_t(u32, request->nr_blocks - i, SLOT_RUN), slots, mode))
 			return false;
 		if (!verify_block(reader, request, i, &slots[i % SLOT_RUN]))
 			return false;
@@ -175,7 +181,7 @@ static void finish_direct(struct work_struct *work)
 {
 	struct arc_request *request = container_of(work, struct arc_request, work);
 
-	if (!request->io.error && verify_request(request->reader, request))
+	if (!request->io.error && verify_request(request->reader, request, ARC_CACHE_READ))
 		arc_request_end(request, 0);
 	else
 		arc_read_carefully(request->reader, request);
@@ -186,7 +192,11 @@ static void direct_done(struct arc_io *io)
 	struct arc_request *request = container_of(io, struct arc_request, io);
 
 	arc_disk_io_ends(request->disk);
-	queue_work(request->reader->direct_queue, &request->work);
+	if (!io->error && io->bytes <= request->reader->inline_bytes &&
+	    verify_request(request->reader, request, ARC_CACHE_LOOK))
+		arc_request_end(request, 0);
+	else
+		queue_work(request->reader->direct_queue, &request->work);
 }
 
 /* Of the cell and its mirrors, picks the one on the shortest queue. */

@@ -14,6 +14,7 @@ struct arc_reader {
 	struct arc_parity *parity;
 	struct arc_buffer *buffer;
 	enum arc_verify_mode verify;
+	u32 inline_bytes;
 	/* For each cell, the next that is a plain copy of the same data, or ARC_NO_CELL. */
 	u32 *next_copy;
 	struct workqueue_struct *direct_queue;

@@ -12,6 +12,9 @@
 /* Writing starts when this share of the buffer waits: sooner if there is nothing to merge. */
 #define PARTIAL_SHARE		4
 #define FULL_SHARE		16
+/* A small buffer has fewer, not smaller, transactions: short runs cannot be declared. */
+#define MIN_BATCH_BLOCKS	256
+#define MAX_LOCAL_BLOCKS	16
 /* Unless it is flushed, a write stays for one to two of these. */
 #define AGE_JIFFIES		HZ
 
@@ -39,6 +42,12 @@ static bool is_crowded(const struct arc_buffer *buffer, u32 share)
 	       buffer->nr_queued >= buffer->nr_bands / share;
 }
 
+static bool has_stream(const struct arc_buffer *buffer)
+{
+	return is_crowded(buffer, PARTIAL_SHARE) ||
+	       (is_crowded(buffer, FULL_SHARE) && buffer->nr_dirty >= MIN_BATCH_BLOCKS);
+}
+
 static bool is_full(const struct arc_buffered_band *band)
 {
 	return band->nr_dirty == band->nr_blocks;
@@ -52,8 +61,7 @@ static bool is_ripe(const struct arc_writeback *writeback, const struct arc_buff
 		return true;
 	if (!is_full(band))
 		return is_crowded(&writeback->buffer, PARTIAL_SHARE);
-	return (writeback->in_wave || writeback->nr_busy <= 1) &&
-	       is_crowded(&writeback->buffer, FULL_SHARE);
+	return (writeback->in_wave || writeback->nr_busy <= 1) && has_stream(&writeback->buffer);
 }
 
 /* Whether a worker that has started should take @band too. The newest are left to fill. */
@@ -71,7 +79,7 @@ static bool has_work(const struct arc_writeback *writeback)
 	const struct arc_buffered_band *band;
 
 	list_for_each_entry(band, &writeback->buffer.queue, link) {
-		if (band->ticket > writeback->due && !is_crowded(&writeback->buffer, FULL_SHARE))
+		if (band->ticket > writeback->due && !has_stream(&writeback->buffer))
 			return false;
 		if (!band->flying)
 			return is_ripe(writeback, band);
@@ -97,7 +105,9 @@ static void kick(struct arc_buffer *buffer)
 	list_del(&writer->link);
 	writeback->nr_busy++;
 	writeback->starting = true;
-	queue_work(writeback->queue, &writer->work);
+	/* Whoever asked for a small flush is about to sleep, and its CPU is the nearest. */
+	queue_work(buffer->nr_dirty <= MAX_LOCAL_BLOCKS ? writeback->local_queue : writeback->queue,
+		   &writer->work);
 }
 
 static void make_due(struct arc_writeback *writeback, u64 ticket)
@@ -341,6 +351,7 @@ void arc_writeback_drain(struct arc_writeback *writeback)
 	wait_event(writeback->drained, is_drained(writeback));
 
 	cancel_delayed_work_sync(&writeback->timer);
+	flush_workqueue(writeback->local_queue);
 	flush_workqueue(writeback->queue);
 	writeback->timer_armed = false;
 }
@@ -363,7 +374,8 @@ static u32 plan_sheets(const struct arc_bands *bands, u32 buffer_blocks,
 	const struct arc_scheme *scheme = bands->scheme;
 	u32 pages = buffer_blocks / 16 * pages_per_16(scheme);
 	u32 least = 2 * scheme->max_group_cells * bands->window + scheme->nr_members;
-	u32 nr_writers = clamp_t(u32, min(arc_nr_cpus() + EXTRA_WRITERS, pages / least),
+	u32 most = min(pages / least, buffer_blocks / MIN_BATCH_BLOCKS);
+	u32 nr_writers = clamp_t(u32, min(arc_nr_cpus() + EXTRA_WRITERS, most),
 				 MIN_WRITERS, MAX_WRITERS);
 
 	size->blocks = min_t(u32, (buffer_blocks + pages) / nr_writers, MAX_SHEET_BLOCKS);
@@ -394,8 +406,9 @@ void arc_writeback_init(struct arc_writeback *writeback, struct arc_parity *pari
 	if (parity->members->read_only)
 		nr_writers = 0;
 	writeback->queue = arc_queue_create("write", ARC_QUEUE_ANY_CPU);
+	writeback->local_queue = arc_queue_create("sync", ARC_QUEUE_LOCAL);
 	writeback->writers = arc_arena_alloc(arena, nr_writers, sizeof(*writeback->writers));
-	if (!writeback->queue)
+	if (!writeback->queue || !writeback->local_queue)
 		arena->failed = true;
 
 	for (i = 0; i < nr_writers && !arena->failed; i++) {
@@ -415,6 +428,8 @@ void arc_writeback_exit(struct arc_writeback *writeback)
 {
 	u32 i;
 
+	if (writeback->local_queue)
+		destroy_workqueue(writeback->local_queue);
 	if (writeback->queue)
 		destroy_workqueue(writeback->queue);
 	for (i = 0; i < writeback->nr_writers; i++)

@@ -16,6 +16,7 @@
 struct arc_writeback {
 	struct arc_buffer buffer;
 	struct workqueue_struct *queue;
+	struct workqueue_struct *local_queue;
 	struct arc_writer *writers;
 	u32 nr_writers;
 	struct delayed_work timer;
