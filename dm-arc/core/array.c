@@ -118,7 +118,7 @@ void arc_array_destroy(struct arc_array *array)
 
 u32 arc_array_read_limit(const struct arc_array *array, u64 logical_block, u32 nr_blocks)
 {
-	return arc_read_limit(&array->reader, logical_block, nr_blocks);
+	return nr_blocks == 1 ? 1 : arc_read_limit(&array->reader, logical_block, nr_blocks);
 }
 
 static int check_request(const struct arc_array *array, const struct arc_request *request)

@@ -31,6 +31,17 @@ u32 arc_codeword_flags(const struct arc_codeword *codeword)
 	return flags;
 }
 
+bool arc_lacks_needed(const struct arc_codeword *codeword)
+{
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		if (arc_block_of(codeword, i)->flags & ARC_NEEDED &&
+		    !arc_block_known(arc_block_of(codeword, i)))
+			return true;
+	return false;
+}
+
 u32 arc_count_reads(const struct arc_codeword *codeword, struct arc_cells *cells)
 {
 	const struct arc_decoding *decoding = NULL;

@@ -20,6 +20,9 @@ const struct arc_decoding *arc_decoding_of(const struct arc_codeword *codeword,
 /* The flags of all its blocks, ORed. */
 u32 arc_codeword_flags(const struct arc_codeword *codeword);
 
+/* Whether a block that is ARC_NEEDED is still unknown. */
+bool arc_lacks_needed(const struct arc_codeword *codeword);
+
 #define ARC_UNDECODABLE		U32_MAX
 
 /* Adds to @cells those that it takes to decode them, and counts the reads. */

@@ -82,6 +82,16 @@ static int deliver_all(struct arc_codeword codeword, struct arc_request *request
 	return error;
 }
 
+static bool failed_on_read_errors(struct arc_sheet *sheet)
+{
+	struct arc_codeword codeword;
+
+	arc_for_each_codeword(codeword, sheet)
+		if (arc_lacks_needed(&codeword) && arc_codeword_flags(&codeword) & ARC_UNREADABLE)
+			return true;
+	return false;
+}
+
 static int serve(struct arc_careful_reader *worker, struct arc_request *request)
 {
 	struct arc_sheet *sheet = &worker->sheet;
@@ -100,6 +110,9 @@ static int serve(struct arc_careful_reader *worker, struct arc_request *request)
 	arc_fetch(sheet, arc_want_needed);
 	arc_for_each_codeword(codeword, sheet)
 		arc_solve(&codeword, ARC_SOLVE_WANTED);
+	/* Disks that are gone must halt the array, not fill the list of lost blocks. */
+	if (failed_on_read_errors(sheet))
+		arc_members_probe(sheet->members);
 	if (!arc_members_halted(sheet->members))
 		error = deliver_all(arc_first_codeword(sheet), request);
 	arc_repair(sheet, ARC_REPAIR);

@@ -114,16 +114,11 @@ static void stage_column(struct arc_sheet *sheet, struct arc_slice *slice, u32 i
 /* The rebuild must go on: what cannot be decoded is lost, and the parity says so. */
 static void give_up_undecodable(const struct arc_codeword *codeword, struct arc_tally *tally)
 {
-	bool stuck = false;
 	u32 cell;
 
-	for (cell = 0; cell < arc_nr_cells(codeword); cell++) {
-		const struct arc_block *block = arc_block_of(codeword, cell);
-
-		stuck |= block->flags & ARC_NEEDED && !arc_block_known(block);
-		tally->checked += !!block->value;
-	}
-	if (!stuck)
+	for (cell = 0; cell < arc_nr_cells(codeword); cell++)
+		tally->checked += !!arc_block_of(codeword, cell)->value;
+	if (!arc_lacks_needed(codeword))
 		return;
 
 	for (cell = 0; cell < codeword->slice->group->nr_data; cell++)

@@ -148,13 +148,13 @@ int arc_log_scan(struct arc_log *log, struct arc_log_index *index)
 }
 
 /* One member's record of the transaction that is being read. */
-struct reading {
+struct arc_reading {
 	const struct arc_record *record;
 	struct arc_disk_io *segments;
 };
 
 static struct arc_disk_record *good_header(const struct arc_log *log, u32 member,
-					   const struct reading *reading, u32 index)
+					   const struct arc_reading *reading, u32 index)
 {
 	const struct arc_record *record = reading->record;
 	u32 nr_headers = arc_header_blocks(log->members->geometry, record->nr_entries);
@@ -219,7 +219,7 @@ static bool decode_entry(const struct arc_members *members, const struct arc_dis
 	}
 }
 
-static bool decode_record(const struct arc_log *log, u32 member, const struct reading *reading,
+static bool decode_record(const struct arc_log *log, u32 member, const struct arc_reading *reading,
 			  struct arc_transaction *transaction)
 {
 	const struct arc_geometry *geometry = log->members->geometry;
@@ -271,59 +271,49 @@ static const struct arc_record *take_record(struct arc_member_records *found, u6
 	return record;
 }
 
-static int read_records(struct arc_log *log, struct arc_log_index *index,
-			struct arc_transaction *transaction, struct reading *readings)
-{
-	const struct arc_geometry *geometry = log->members->geometry;
-	struct arc_batch batch;
-	u32 nr_entries = 0, i;
-
-	arc_batch_init(&batch, ARC_IO_READ);
-	for (i = 0; i < log->members->nr_members; i++) {
-		const struct arc_record *record;
-
-		record = take_record(&index->members[i], transaction->sequence);
-		if (!record)
-			continue;
-		memcpy(transaction->participants, record->participants,
-		       sizeof(record->participants));
-		nr_entries += record->nr_entries;
-		readings[i].record = record;
-		readings[i].segments = alloc_segments(geometry, record_blocks(geometry, record),
-						      &transaction->arena);
-		if (!readings[i].segments)
-			return -ENOMEM;
-		add_reads(log, &batch, i, record->position, record_blocks(geometry, record),
-			  readings[i].segments);
-	}
-	arc_batch_run(&batch);
-
-	transaction->entries = arc_arena_alloc(&transaction->arena, nr_entries,
-					       sizeof(*transaction->entries));
-	return transaction->entries ? 0 : -ENOMEM;
-}
-
-int arc_log_next(struct arc_log *log, struct arc_log_index *index,
+int arc_log_next(struct arc_log *log, struct arc_log_index *index, struct arc_batch *batch,
 		 struct arc_transaction *transaction)
 {
-	struct arc_members *members = log->members;
-	struct reading *readings;
-	u32 i;
+	const struct arc_geometry *geometry = log->members->geometry;
+	u32 nr_members = log->members->nr_members, nr_entries = 0, i;
+	struct arc_arena *arena = &transaction->arena;
 
 	transaction->sequence = next_sequence(log, index);
 	if (transaction->sequence == U64_MAX)
 		return -ENODATA;
 
-	readings = arc_arena_alloc(&transaction->arena, members->nr_members, sizeof(*readings));
-	if (!readings || read_records(log, index, transaction, readings))
-		return -ENOMEM;
+	transaction->readings = arc_arena_alloc(arena, nr_members, sizeof(*transaction->readings));
+	for (i = 0; i < nr_members && !arena->failed; i++) {
+		struct arc_reading *reading = &transaction->readings[i];
+		u32 nr_blocks;
 
-	for (i = 0; i < members->nr_members; i++) {
-		if (!arc_member_writable(members, i) ||
+		reading->record = take_record(&index->members[i], transaction->sequence);
+		if (!reading->record)
+			continue;
+		memcpy(transaction->participants, reading->record->participants,
+		       sizeof(transaction->participants));
+		nr_blocks = record_blocks(geometry, reading->record);
+		nr_entries += reading->record->nr_entries;
+		reading->segments = alloc_segments(geometry, nr_blocks, arena);
+		if (reading->segments)
+			add_reads(log, batch, i, reading->record->position, nr_blocks,
+				  reading->segments);
+	}
+	transaction->entries = arc_arena_alloc(arena, nr_entries, sizeof(*transaction->entries));
+	return arena->failed ? -ENOMEM : 0;
+}
+
+void arc_log_decode(struct arc_log *log, struct arc_transaction *transaction)
+{
+	u32 i;
+
+	for (i = 0; i < log->members->nr_members; i++) {
+		const struct arc_reading *reading = &transaction->readings[i];
+
+		if (!arc_member_writable(log->members, i) ||
 		    !(transaction->participants[i / 8] & BIT(i % 8)))
 			continue;
-		if (!readings[i].record || !decode_record(log, i, &readings[i], transaction))
+		if (!reading->record || !decode_record(log, i, reading, transaction))
 			__set_bit(i, transaction->holes);
 	}
-	return 0;
 }

@@ -148,14 +148,17 @@ struct arc_transaction {
 	DECLARE_BITMAP(damaged, ARC_MAX_MEMBERS);	/* show one with bad contents */
 	struct arc_logged *entries;			/* by member, in the order logged */
 	u32 nr_entries;
+	struct arc_reading *readings;			/* for each member */
 };
 
-/* These two sleep, and allocate from the arena of their zeroed last argument. */
+/* These sleep, and allocate from the arena of their last argument, which starts zeroed. */
 
 /* Reads each member's whole log, so that damage hides nothing behind it. */
 int arc_log_scan(struct arc_log *log, struct arc_log_index *index);
-/* Reads the next transaction. -ENODATA after the last. */
-int arc_log_next(struct arc_log *log, struct arc_log_index *index,
+/* Adds the reads of the next transaction's records to @batch. -ENODATA after the last. */
+int arc_log_next(struct arc_log *log, struct arc_log_index *index, struct arc_batch *batch,
 		 struct arc_transaction *transaction);
+/* Once that batch has run, fills in the entries and the holes. */
+void arc_log_decode(struct arc_log *log, struct arc_transaction *transaction);
 
 #endif

@@ -158,7 +158,7 @@ static int settle_sheet(struct arc_recovery *recovery, const struct arc_located 
 
 	arc_note_changes(arc_whole_sheet(sheet), sheet->parity->log->era);
 	arc_write_blocks(arc_whole_sheet(sheet), NULL);
-	arc_set_slots(arc_whole_sheet(sheet), recovery->transaction.sequence);
+	arc_set_slots(arc_whole_sheet(sheet), recovery->transaction->sequence);
 	return 0;
 }
 

@@ -54,7 +54,7 @@ static void lay_out(struct arc_recovery *recovery, const struct arc_located *ent
 	arc_for_each_codeword(codeword, sheet)
 		for (i = 0; i < arc_nr_cells(&codeword); i++)
 			if (test_bit(codeword.slice->columns[i].member,
-				     recovery->transaction.holes))
+				     recovery->transaction->holes))
 				erase(&codeword, i);
 }
 
@@ -73,7 +73,7 @@ static struct found_block *add_found(struct arc_recovery *recovery, struct compl
 {
 	struct found_block *found;
 
-	found = arc_arena_alloc(&recovery->transaction.arena, 1, sizeof(*found));
+	found = arc_arena_alloc(&recovery->transaction->arena, 1, sizeof(*found));
 	if (found) {
 		list_add_tail(&found->link, &plan->found);
 		plan->nr_found++;
@@ -84,7 +84,7 @@ static struct found_block *add_found(struct arc_recovery *recovery, struct compl
 /* The new record takes the place of the damaged one, so it repeats what was whole in that. */
 static int keep_whole_entries(struct arc_recovery *recovery, struct completion_plan *plan)
 {
-	const struct arc_transaction *transaction = &recovery->transaction;
+	const struct arc_transaction *transaction = recovery->transaction;
 	u32 i;
 
 	for (i = 0; i < transaction->nr_entries; i++) {
@@ -107,7 +107,7 @@ static int keep(struct arc_recovery *recovery, struct completion_plan *plan,
 	const struct arc_column *column = &codeword->slice->columns[cell];
 	const void *value = arc_block_of(codeword, cell)->value;
 	u32 block_bytes = codeword->sheet->members->geometry->block_bytes;
-	struct arc_arena *arena = &recovery->transaction.arena;
+	struct arc_arena *arena = &recovery->transaction->arena;
 	struct found_block *found = add_found(recovery, plan);
 	void *contents = value ? arc_arena_block(arena, block_bytes) : NULL;
 
@@ -149,16 +149,9 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 
 	lay_out(recovery, entries, count);
 	arc_fetch(sheet, arc_want_needed);
-	arc_for_each_codeword(codeword, sheet) {
-		if (!arc_solve(&codeword, ARC_SOLVE_WANTED))
+	arc_for_each_codeword(codeword, sheet)
+		if (!arc_solve(&codeword, ARC_SOLVE_WANTED) || arc_lacks_needed(&codeword))
 			return -ENODATA;
-		for (cell = 0; cell < arc_nr_cells(&codeword); cell++) {
-			const struct arc_block *block = arc_block_of(&codeword, cell);
-
-			if (block->flags & ARC_NEEDED && !arc_block_known(block))
-				return -ENODATA;
-		}
-	}
 	if (!entries_stand(sheet, entries, count))
 		return -ENODATA;
 
@@ -180,8 +173,8 @@ static int draft_records(struct arc_recovery *recovery, struct completion_plan *
 	u32 member;
 
 	arc_recorder_init(recorder, log, geometry, plan->nr_found, plan->nr_found,
-			  &recovery->transaction.arena);
-	if (recovery->transaction.arena.failed)
+			  &recovery->transaction->arena);
+	if (recovery->transaction->arena.failed)
 		return -ENOMEM;
 	recorder->max_blocks = geometry->log_blocks;
 
@@ -243,7 +236,7 @@ static bool has_redo(const struct arc_transaction *transaction)
 
 int arc_recover_missing(struct arc_recovery *recovery)
 {
-	struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_transaction *transaction = recovery->transaction;
 	const struct arc_ticket ticket = { .sequence = transaction->sequence };
 	struct arc_members *members = recovery->sheet->members;
 	struct completion_plan plan = {};

@@ -16,6 +16,10 @@
 #include "recover.h"
 #include "verify.h"
 
+#define WINDOW_BYTES	SZ_16M
+
+static void write_redos(struct arc_recovery *recovery);
+
 static bool locate(const struct arc_parity *parity, const struct arc_logged *entry,
 		   struct arc_located *located)
 {
@@ -63,7 +67,7 @@ static u32 add_slices(struct arc_sheet *sheet, const struct arc_located *entries
 int arc_replay_codewords(struct arc_recovery *recovery, bool declared, arc_replay_fn fn,
 			 void *context)
 {
-	struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_transaction *transaction = recovery->transaction;
 	struct arc_sheet *sheet = recovery->sheet;
 	struct arc_located *entries;
 	u32 count = 0, done, i;
@@ -75,6 +79,9 @@ int arc_replay_codewords(struct arc_recovery *recovery, bool declared, arc_repla
 	for (i = 0; i < transaction->nr_entries; i++)
 		if (transaction->entries[i].declares == declared)
 			count += locate(sheet->parity, &transaction->entries[i], &entries[count]);
+	/* The sheet is about to read homes. */
+	if (count)
+		write_redos(recovery);
 	sort(entries, count, sizeof(*entries), compare_located, NULL);
 
 	for (i = 0; i < count && !error; i += done) {
@@ -100,7 +107,7 @@ int arc_seek_entry(struct arc_codeword *codeword, const struct arc_located *loca
 static int open_zones(struct arc_recovery *recovery)
 {
 	struct arc_checksums *checksums = recovery->sheet->parity->checksums;
-	const struct arc_transaction *transaction = &recovery->transaction;
+	const struct arc_transaction *transaction = recovery->transaction;
 	struct arc_zones *zones = checksums->zones;
 	bool any = false;
 	int error = 0;
@@ -126,7 +133,7 @@ static void mark_bad(struct arc_recovery *recovery, u32 member, u64 member_block
 
 	if (!arc_zone_used(checksums->zones, member_block))
 		return;
-	arc_slots_set(checksums, member, member_block, 1, &bad, recovery->transaction.sequence);
+	arc_slots_set(checksums, member, member_block, 1, &bad, recovery->transaction->sequence);
 	arc_zone_mark(checksums->zones, checksums->zones->suspect, member_block);
 }
 
@@ -147,7 +154,7 @@ static void note_codeword(struct arc_recovery *recovery, const struct arc_locate
 					    located->stripe).member;
 
 		arc_zone_mark(zones, zones->recent[parity->log->era], member_block);
-		if (test_bit(member, recovery->transaction.holes))
+		if (test_bit(member, recovery->transaction->holes))
 			mark_bad(recovery, member, member_block);
 	}
 }
@@ -177,37 +184,73 @@ static void set_slot(struct arc_recovery *recovery, const struct arc_located *lo
 		return;
 	}
 	arc_slots_set(parity->checksums, entry->member, entry->member_block, 1, &entry->slot,
-		      recovery->transaction.sequence);
+		      recovery->transaction->sequence);
 	update_lost(parity, located);
+}
+
+static int compare_redos(const void *left, const void *right)
+{
+	const struct arc_redo *a = left, *b = right;
+
+	if (a->entry->member != b->entry->member)
+		return a->entry->member < b->entry->member ? -1 : 1;
+	if (a->entry->member_block != b->entry->member_block)
+		return a->entry->member_block < b->entry->member_block ? -1 : 1;
+	return a->sequence < b->sequence ? -1 : a->sequence > b->sequence;
+}
+
+/* In the order of the disks, and of each block only the last version. */
+static void write_redos(struct arc_recovery *recovery)
+{
+	struct arc_members *members = recovery->sheet->members;
+	struct arc_batch batch;
+	u32 i;
+
+	sort(recovery->redos, recovery->nr_redos, sizeof(*recovery->redos), compare_redos, NULL);
+	arc_batch_init(&batch, ARC_IO_WRITE);
+	for (i = 0; i < recovery->nr_redos; i++) {
+		const struct arc_logged *entry = recovery->redos[i].entry;
+		const struct arc_logged *next = i + 1 < recovery->nr_redos ?
+						recovery->redos[i + 1].entry : NULL;
+
+		if (!next || next->member != entry->member ||
+		    next->member_block != entry->member_block)
+			arc_member_add(members, &batch, entry->member,
+				       arc_disk_block(members->geometry, entry->member_block),
+				       entry->segment);
+	}
+	arc_members_write(members, &batch);
+	recovery->nr_redos = 0;
+}
+
+static void redo(struct arc_recovery *recovery, const struct arc_located *located)
+{
+	const struct arc_members *members = recovery->sheet->members;
+	const struct arc_logged *entry = located->entry;
+
+	if (recovery->nr_redos == ARC_REPLAY_BLOCKS)
+		write_redos(recovery);
+	arc_segment_set(entry->segment, entry->contents, members->geometry->block_bytes,
+			located->cell - members->scheme->cells < members->scheme->nr_data ?
+			ARC_KIND_DATA : ARC_KIND_PARITY);
+	recovery->redos[recovery->nr_redos++] = (struct arc_redo) {
+		.entry = entry,
+		.sequence = recovery->transaction->sequence,
+	};
 }
 
 static void apply(struct arc_recovery *recovery, bool declared)
 {
-	const struct arc_transaction *transaction = &recovery->transaction;
-	struct arc_parity *parity = recovery->sheet->parity;
-	const struct arc_geometry *geometry = parity->members->geometry;
+	const struct arc_transaction *transaction = recovery->transaction;
 	const struct arc_logged *entry, *end = transaction->entries + transaction->nr_entries;
 	struct arc_located located;
-	struct arc_batch batch;
-
-	arc_batch_init(&batch, ARC_IO_WRITE);
-	for (entry = transaction->entries; entry < end; entry++) {
-		if (entry->declares != declared || !locate(parity, entry, &located))
-			continue;
-		arc_slots_prefetch(parity->checksums, entry->member, entry->member_block, 1, false);
-		if (!entry->contents)
-			continue;
-		arc_segment_set(entry->segment, entry->contents, geometry->block_bytes,
-				located.cell - parity->members->scheme->cells <
-				parity->members->scheme->nr_data ? ARC_KIND_DATA : ARC_KIND_PARITY);
-		arc_member_add(parity->members, &batch, entry->member,
-			       arc_disk_block(geometry, entry->member_block), entry->segment);
-	}
-	arc_members_write(parity->members, &batch);
 
 	for (entry = transaction->entries; entry < end; entry++) {
-		if (entry->declares == declared && locate(parity, entry, &located))
-			set_slot(recovery, &located);
+		if (entry->declares != declared || !locate(recovery->sheet->parity, entry, &located))
+			continue;
+		if (entry->contents)
+			redo(recovery, &located);
+		set_slot(recovery, &located);
 		cond_resched();
 	}
 }
@@ -218,8 +261,8 @@ static void check_copy_back(struct arc_recovery *recovery)
 	struct arc_members *members = recovery->sheet->members;
 	u32 member = members->live.copy_back - 1;
 
-	if (!members->live.copy_back || (!test_bit(member, recovery->transaction.holes) &&
-					 !test_bit(member, recovery->transaction.damaged)))
+	if (!members->live.copy_back || (!test_bit(member, recovery->transaction->holes) &&
+					 !test_bit(member, recovery->transaction->damaged)))
 		return;
 	spin_lock(&members->lock);
 	members->live.members[member].position = 0;
@@ -228,7 +271,7 @@ static void check_copy_back(struct arc_recovery *recovery)
 
 static int replay(struct arc_recovery *recovery)
 {
-	struct arc_transaction *transaction = &recovery->transaction;
+	struct arc_transaction *transaction = recovery->transaction;
 	u32 nr_members = recovery->sheet->members->nr_members;
 	int error = open_zones(recovery);
 
@@ -250,16 +293,55 @@ static int replay(struct arc_recovery *recovery)
 	return error == -ENODATA ? 0 : error;
 }
 
-static int replay_all(struct arc_recovery *recovery)
+static void prefetch_slots(struct arc_recovery *recovery, const struct arc_transaction *transaction)
+{
+	const struct arc_logged *entry, *end = transaction->entries + transaction->nr_entries;
+
+	for (entry = transaction->entries; entry < end; entry++)
+		arc_slots_prefetch(recovery->sheet->parity->checksums, entry->member,
+				   entry->member_block, 1, false);
+}
+
+/* Returns -ENODATA if the log has no more. */
+static int replay_window(struct arc_recovery *recovery)
 {
 	struct arc_log *log = recovery->sheet->parity->log;
+	struct arc_batch batch;
+	int error = 0, end = 0;
+	size_t bytes = 0;
+	u32 count, i;
+
+	memset(recovery->window, 0, sizeof(recovery->window));
+	arc_batch_init(&batch, ARC_IO_READ);
+	for (count = 0; count < ARC_REPLAY_TRANSACTIONS && bytes < WINDOW_BYTES; count++) {
+		end = arc_log_next(log, &recovery->index, &batch, &recovery->window[count]);
+		if (end)
+			break;
+		bytes += recovery->window[count].arena.bytes;
+	}
+	arc_batch_run(&batch);
+
+	for (i = 0; i < count; i++) {
+		arc_log_decode(log, &recovery->window[i]);
+		prefetch_slots(recovery, &recovery->window[i]);
+	}
+	for (i = 0; i < count && !error; i++) {
+		recovery->transaction = &recovery->window[i];
+		error = arc_members_settle(log->members) ?: replay(recovery);
+	}
+	write_redos(recovery);
+
+	for (i = 0; i < ARC_REPLAY_TRANSACTIONS; i++)
+		arc_arena_free(&recovery->window[i].arena);
+	return error ?: end;
+}
+
+static int replay_all(struct arc_recovery *recovery)
+{
 	int error;
 
 	do {
-		memset(&recovery->transaction, 0, sizeof(recovery->transaction));
-		error = arc_log_next(log, &recovery->index, &recovery->transaction) ?:
-			arc_members_settle(log->members) ?: replay(recovery);
-		arc_arena_free(&recovery->transaction.arena);
+		error = replay_window(recovery);
 	} while (!error);
 	return error == -ENODATA ? 0 : error;
 }

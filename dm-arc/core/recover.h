@@ -19,10 +19,22 @@ struct arc_located {
 	u32 offset;	/* in the chunk */
 };
 
+/* Transactions are read this many at a time, and their blocks written together. */
+#define ARC_REPLAY_TRANSACTIONS	256
+#define ARC_REPLAY_BLOCKS	4096
+
+struct arc_redo {
+	const struct arc_logged *entry;
+	u64 sequence;
+};
+
 struct arc_recovery {
 	struct arc_sheet *sheet;
 	struct arc_log_index index;
-	struct arc_transaction transaction;
+	struct arc_transaction window[ARC_REPLAY_TRANSACTIONS];
+	struct arc_transaction *transaction;	/* the one that is being replayed */
+	struct arc_redo redos[ARC_REPLAY_BLOCKS];	/* not yet written */
+	u32 nr_redos;
 };
 
 /* Called with a sheet that has the codewords of @entries, and no others. */

@@ -156,32 +156,39 @@ static u32 current_rate(const struct arc_sweep *sweep)
 	return min(READ_ONCE(sweep->min_rate_kib), most ?: U32_MAX);
 }
 
+/* Charges @bytes of each member, and returns how many jiffies the sweep is ahead of its rate. */
+static long lead_after(struct arc_sweep *sweep, unsigned long began, u64 bytes)
+{
+	u32 rate = current_rate(sweep);
+	unsigned long now = jiffies;
+	long lead;
+
+	spin_lock(&sweep->lock);
+	if (time_before(sweep->resume, began))
+		sweep->resume = began;
+	/* What is owed at the old rate is owed at the new one. */
+	if (rate != sweep->rate && time_after(sweep->resume, now))
+		sweep->resume = now + (rate ? div_u64((u64)(sweep->resume - now) * sweep->rate,
+						      rate) : 0);
+	sweep->rate = rate;
+	if (rate)
+		sweep->resume += div64_u64_rem(sweep->unpaid + bytes * HZ, (u64)rate * SZ_1K,
+					       &sweep->unpaid);
+	lead = sweep->resume - now;
+	spin_unlock(&sweep->lock);
+	return lead;
+}
+
 static void keep_to_rate(struct arc_sweep *sweep, unsigned long began, u64 nr_blocks)
 {
 	const struct arc_members *members = sweep->parity->members;
-	u32 rate = current_rate(sweep);
-	unsigned long resume;
+	long lead = lead_after(sweep, began, div_u64(nr_blocks * members->geometry->block_bytes,
+						     members->nr_members));
 
-	spin_lock(&sweep->lock);
-	if (!rate || time_before(sweep->resume, began))
-		sweep->resume = began;
-	if (rate) {
-		sweep->unpaid += div_u64(nr_blocks * members->geometry->block_bytes * HZ,
-					 members->nr_members);
-		sweep->resume += div64_u64_rem(sweep->unpaid, (u64)rate * SZ_1K, &sweep->unpaid);
-	}
-	resume = sweep->resume;
-	spin_unlock(&sweep->lock);
-
-	while (time_before(jiffies, resume) && !READ_ONCE(sweep->stopping)) {
-		if (current_rate(sweep) != rate) {
-			spin_lock(&sweep->lock);
-			sweep->resume = jiffies;
-			spin_unlock(&sweep->lock);
-			return;
-		}
+	while (lead > 0 && !READ_ONCE(sweep->stopping)) {
 		wait_event_idle_timeout(sweep->wait, READ_ONCE(sweep->stopping),
-					clamp_t(long, resume - jiffies, 1, BUSY_JIFFIES));
+					min_t(long, lead, BUSY_JIFFIES));
+		lead = lead_after(sweep, began, 0);
 	}
 }
 

@@ -39,7 +39,8 @@ struct arc_sweep {
 	u32 nr_running;
 	bool stopping;
 	bool left_unsynced;		/* some codewords could not be vouched for */
-	unsigned long resume;		/* jiffies, for the rate */
+	u32 rate;			/* KiB/s */
+	unsigned long resume;		/* jiffies: when it may go on at that rate */
 	u64 unpaid;			/* bytes times HZ, too few to wait a jiffy for */
 };
 

@@ -24,10 +24,11 @@ static double mib(u64 bytes)
 	return (double)bytes / SZ_1M;
 }
 
-static struct usage measure(u32 nr_members, u32 member_tib, unsigned int nr_cpus)
+static struct usage measure(const char *level, u32 nr_members, u32 member_tib,
+			    unsigned int nr_cpus)
 {
 	const struct stand_plan plan = {
-		.level = "raid6", .nr_members = nr_members, .member_bytes = member_tib * SZ_1T,
+		.level = level, .nr_members = nr_members, .member_bytes = member_tib * SZ_1T,
 	};
 	struct shelf *shelf;
 	struct usage usage;
@@ -43,9 +44,9 @@ static struct usage measure(u32 nr_members, u32 member_tib, unsigned int nr_cpus
 	};
 	shelf_destroy(shelf);
 
-	tap_note("%3u x %2u TiB, %3u CPUs: status %5.1f MiB, taken %5.1f, peak %5.1f; limit %.0f",
-		 nr_members, member_tib, nr_cpus, mib(usage.reported), mib(usage.allocated),
-		 mib(usage.peak), mib(LIMIT_BYTES));
+	tap_note("%s on %u x %u TiB, %u CPUs: status %.1f MiB, taken %.1f, peak %.1f; limit %.0f",
+		 level, nr_members, member_tib, nr_cpus, mib(usage.reported),
+		 mib(usage.allocated), mib(usage.peak), mib(LIMIT_BYTES));
 	CHECK(usage.peak < LIMIT_BYTES);
 	CHECK(usage.reported <= usage.allocated);
 	CHECK(usage.reported >= usage.allocated / 100 * (100 - UNREPORTED_PERCENT));
@@ -55,13 +56,14 @@ static struct usage measure(u32 nr_members, u32 member_tib, unsigned int nr_cpus
 
 static void expect_bounded(u32 nr_members)
 {
-	const struct usage small = measure(nr_members, 1, 2), large = measure(nr_members, 10, 2);
+	const struct usage small = measure("raid6", nr_members, 1, 2);
+	const struct usage large = measure("raid6", nr_members, 10, 2);
 	const u64 map_growth = (large.nr_zones - small.nr_zones) * ZONE_BITS / BITS_PER_BYTE;
 
 	tap_note("growth %.1f MiB; the maps may take %.1f",
 		 mib(large.allocated) - mib(small.allocated), mib(map_growth));
 	CHECK(large.allocated <= small.allocated + map_growth);
-	measure(nr_members, 10, MANY_CPUS);
+	measure("raid6", nr_members, 10, MANY_CPUS);
 }
 
 static void memory_is_bounded_on_5_members(void)
@@ -79,12 +81,23 @@ static void memory_is_bounded_on_255_members(void)
 	expect_bounded(255);
 }
 
+static void memory_is_bounded_for_other_codes(void)
+{
+	measure("raid0", 2, 10, MANY_CPUS);
+	measure("raid1", 2, 10, MANY_CPUS);
+	measure("raid5", 32, 10, MANY_CPUS);
+	measure("rs:3", 64, 10, MANY_CPUS);
+	measure("evenodd", 13, 10, MANY_CPUS);
+	measure("declustered:4+1:1", 21, 10, MANY_CPUS);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct tap_test tests[] = {
 		TAP_TEST(memory_is_bounded_on_5_members),
 		TAP_TEST(memory_is_bounded_on_16_members),
 		TAP_TEST(memory_is_bounded_on_255_members),
+		TAP_TEST(memory_is_bounded_for_other_codes),
 	};
 
 	return tap_main(tests, ARRAY_SIZE(tests), argc, argv);

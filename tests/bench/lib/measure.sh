@@ -35,9 +35,10 @@ member_chunks()
 run_fio()
 {
 	"${FIO_WRAPPER[@]}" fio --name=load --filename="$TARGET" --size="${FILL_MIB}m" --direct=1 \
-		--thread --ioengine=libaio --norandommap --eta=never --disk_util=0 \
-		--clocksource=clock_gettime --lat_percentiles=1 --clat_percentiles=0 \
-		--percentile_list=99 --output-format=json --output="$TMPDIR/fio.json" "$@"
+		--thread --ioengine=libaio --norandommap --randrepeat=0 --eta=never \
+		--disk_util=0 --clocksource=clock_gettime --lat_percentiles=1 \
+		--clat_percentiles=0 --percentile_list=99 --output-format=json \
+		--output="$TMPDIR/fio.json" "$@"
 }
 
 # Prints I/Os, bytes, milliseconds and the 99th percentile in microseconds. fio times
