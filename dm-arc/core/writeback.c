@@ -381,8 +381,6 @@ static u32 plan_sheets(const struct arc_bands *bands, u32 buffer_blocks,
 	size->blocks = min_t(u32, (buffer_blocks + pages) / nr_writers, MAX_SHEET_BLOCKS);
 	size->pages = min(pages / nr_writers, size->blocks);
 	size->slices = size->blocks / 8;
-	if (scheme->nr_spares)
-		size->blocks *= 2;
 	return nr_writers;
 }
 
