@@ -175,6 +175,8 @@ help:
 	@echo 'make test-one      one guest test: TEST=<name> [CASES=<pattern>] [KERNEL=6.1]'
 	@echo 'make test-cuts     50 power cuts in a row, or CUTS=<count>'
 	@echo 'make bench         fio on dm-arc and its peers; see Documentation/performance.rst'
+	@echo 'make soak          a million crash states and a million histories, simulated'
+	@echo 'make test-mutants  take out each rule of recovery, and see a test fail'
 	@echo 'Documentation/testing.rst has the rest.'
 
 -include $(wildcard tools/*/*.mk tests/*/*.mk)

@@ -14,8 +14,9 @@ static u32 buffer_blocks(const struct arc_array *array)
 	const struct arc_table *table = array->table;
 	const struct arc_bands *bands = &array->parity.bands;
 	u32 band_blocks = bands->scheme->max_group_cells * bands->window;
-	/* Every worker needs room for a band, and in a wide array that adds up. */
-	u64 budget = DEFAULT_WRITE_BYTES - 12 * band_blocks * table->block_bytes;
+	/* Every worker needs room for a band, and with spares for its copy. That adds up. */
+	u64 budget = DEFAULT_WRITE_BYTES -
+		     (bands->scheme->nr_spares ? 32 : 12) * band_blocks * table->block_bytes;
 	u64 bytes = table->buffer_bytes;
 
 	if (!bytes)

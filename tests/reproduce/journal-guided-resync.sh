@@ -8,6 +8,8 @@ EXPERIMENTS=(resync log_cost)
 
 FIVE_DISKS=(-l raid5 -n 5 --disk-size 288M --size 1G -d "$HDD")
 QUIET=(-a '80% write' -a '20% flush' -a 'think 1s')
+NR_RANDOM=10000
+RANDOM_WRITES=(-a 'write local=100%:0%-10%' -r "$NR_RANDOM")
 
 # crashed ARCSIM-ARGUMENT...: prints the seconds from the power's return until all is in step.
 crashed()
@@ -53,13 +55,22 @@ slowdown()
 	note "$(extra_ios)"
 }
 
+# The usual limit, and the share of an unlogged run that it takes five disks of 50000 KiB/s
+# to write each block's data and parity once more.
+contents_limit()
+{
+	run "${FIVE_DISKS[@]}" "${RANDOM_WRITES[@]}" --log off
+	value "15 + (100 * $NR_RANDOM * 2 * 4 / (5 * 50000) / all_seconds | round)"
+}
+
 log_cost()
 {
 	heading 'The log in normal running: % more time'
 	slowdown 15 'sequential write of 100 MB' 5 -a 'write size=1M sequential' -r 100
-	slowdown 15 'random writes within 100 MB' 5 -a 'write local=100%:0%-10%' -r 10000
+	slowdown "$(contents_limit)" 'random writes within 100 MB' 5 "${RANDOM_WRITES[@]}"
 	slowdown 29 'a flush for every four writes' 19 -a '80% write' -a '20% flush' -r 2500
-	note "The paper declares only addresses. Our small writes put their contents in the log."
+	note "The paper declares only addresses. Our small writes put their contents in the log," \
+		"so random writes are also allowed the time that the disks take to move those."
 	note "Against log=off, and allowed ten points above the paper's cost, which is that" \
 		"of declaring in the journal of ext3. With no log a flush must write data and" \
 		"checksums home, so the log can be the faster."
