@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * A page is on its shard's clean list (least recently used first), on the dirty
- * list (oldest first), or on neither while it is being read or written. Pages are
- * written from copies, so a change never waits for a write.
- */
-#include "cache.h"
+/* Finding, loading and auditing pages. */
+#include "cache-page.h"
 #include "piece.h"
 
 #define MIN_SHARD_PAGES		64
@@ -12,50 +8,6 @@
 #define MAX_COPIES		256
 /* A page is given up for damaged only if it fails this many reads in a row. */
 #define READ_TRIES		6
-
-enum page_state {
-	PAGE_FREE,
-	PAGE_LOADING,
-	PAGE_UNCHECKED,
-	PAGE_UNREADABLE,
-	PAGE_READY,
-};
-
-struct cache_page {
-	struct hlist_node hash;
-	struct list_head list;
-	struct arc_cache_shard *shard;
-	u64 disk_block;
-	u32 member;
-	enum page_state state;
-	u32 audit;
-	bool dirty;
-	bool writing;
-	bool damaged;
-	struct arc_disk_piece *pieces;
-	struct arc_disk *disk;
-	struct arc_io io;
-};
-
-struct arc_cache_shard {
-	/* Guards the shard and its pages. Taken from end_io. */
-	spinlock_t lock;
-	wait_queue_head_t wait;
-	struct hlist_head *buckets;
-	u32 bucket_mask;
-	struct list_head clean;
-	struct list_head dirty;
-	u32 nr_dirty;
-	u32 nr_loading;
-	struct cache_page *pages;
-	u32 nr_pages;
-} ____cacheline_aligned_in_smp;
-
-struct arc_cache_copy {
-	struct cache_page *page;
-	void *data;
-	struct arc_disk_io segment;
-};
 
 static void init_shard(struct arc_cache_shard *shard, u32 nr_pages, u32 block_bytes,
 		       struct arc_arena *arena)
@@ -97,31 +49,6 @@ void arc_cache_init(struct arc_cache *cache, struct arc_members *members, u32 nr
 		init_shard(&cache->shards[i], nr_pages / cache->nr_shards, block_bytes, arena);
 	for (i = 0; i < cache->nr_copies && !arena->failed; i++)
 		cache->copies[i].data = arc_arena_block(arena, block_bytes);
-}
-
-static u32 hash_of(u32 member, u64 disk_block)
-{
-	return hash_64(disk_block * ARC_MAX_MEMBERS + member, 32);
-}
-
-static struct arc_cache_shard *shard_of(const struct arc_cache *cache, u32 member, u64 disk_block)
-{
-	return &cache->shards[hash_of(member, disk_block) >> 27 & (cache->nr_shards - 1)];
-}
-
-static struct hlist_head *bucket_of(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
-{
-	return &shard->buckets[hash_of(member, disk_block) >> 5 & shard->bucket_mask];
-}
-
-static struct cache_page *find(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
-{
-	struct cache_page *page;
-
-	hlist_for_each_entry(page, bucket_of(shard, member, disk_block), hash)
-		if (page->disk_block == disk_block && page->member == member)
-			return page;
-	return NULL;
 }
 
 static void free_page_of(struct cache_page *page)
@@ -306,8 +233,6 @@ static bool is_loading(const struct arc_cache_shard *shard, u32 member, u64 disk
 	return page && page->state == PAGE_LOADING;
 }
 
-static void write_some(struct arc_cache *cache, struct arc_cache_shard *only);
-
 static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 	__must_hold(&shard->lock)
 {
@@ -319,7 +244,7 @@ static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 
 	spin_unlock_irq(&shard->lock);
 	mutex_lock(&cache->mutex);
-	write_some(cache, shard);
+	arc_cache_write_some(cache, shard);
 	mutex_unlock(&cache->mutex);
 	spin_lock_irq(&shard->lock);
 }
@@ -399,7 +324,7 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	/* Readers can start a load only if they find a clean page. */
 	if (mode == ARC_CACHE_WRITE &&
 	    atomic_read(&cache->nr_dirty) > cache->nr_pages / 2 && mutex_trylock(&cache->mutex)) {
-		write_some(cache, NULL);
+		arc_cache_write_some(cache, NULL);
 		mutex_unlock(&cache->mutex);
 	}
 	return result;
@@ -462,140 +387,6 @@ bool arc_cache_audit(struct arc_cache *cache, u32 member, u64 disk_block, bool m
 	spin_unlock_irq(&shard->lock);
 	mutex_unlock(&cache->mutex);
 	return differs;
-}
-
-/* A page that is dirtied again while it is in the batch waits for the next. */
-static bool take_page(struct arc_cache *cache, struct cache_page *page)
-	__must_hold(&page->shard->lock)
-{
-	struct arc_cache_copy *copy = &cache->copies[cache->nr_taken];
-
-	if (!page || !page->dirty || page->writing)
-		return false;
-	list_del_init(&page->list);
-	page->dirty = false;
-	page->writing = true;
-	page->shard->nr_dirty--;
-	atomic_dec(&cache->nr_dirty);
-	memcpy(copy->data, page->pieces, page->io.bytes);
-	copy->page = page;
-	cache->nr_taken++;
-	return true;
-}
-
-/* Dirty neighbours on the disk come along, and cost no I/O of their own. */
-static void take_neighbours(struct arc_cache *cache, const struct cache_page *page, int step)
-{
-	u64 disk_block = page->disk_block;
-	bool taken = true;
-
-	while (taken && cache->nr_taken < cache->nr_copies) {
-		struct arc_cache_shard *shard = shard_of(cache, page->member, disk_block += step);
-
-		spin_lock_irq(&shard->lock);
-		taken = take_page(cache, find(shard, page->member, disk_block));
-		spin_unlock_irq(&shard->lock);
-	}
-}
-
-static bool take_oldest(struct arc_cache *cache, struct arc_cache_shard *shard)
-{
-	struct cache_page *page;
-	bool taken;
-
-	spin_lock_irq(&shard->lock);
-	page = list_first_entry_or_null(&shard->dirty, struct cache_page, list);
-	taken = take_page(cache, page);
-	spin_unlock_irq(&shard->lock);
-	if (taken) {
-		take_neighbours(cache, page, -1);
-		take_neighbours(cache, page, 1);
-	}
-	return taken;
-}
-
-static int compare_copies(const void *left, const void *right)
-{
-	const struct cache_page *a = ((const struct arc_cache_copy *)left)->page;
-	const struct cache_page *b = ((const struct arc_cache_copy *)right)->page;
-
-	if (a->member != b->member)
-		return a->member < b->member ? -1 : 1;
-	return a->disk_block < b->disk_block ? -1 : a->disk_block > b->disk_block;
-}
-
-static void write_copies(struct arc_cache *cache)
-{
-	struct arc_members *members = cache->members;
-	DECLARE_BITMAP(touched, ARC_MAX_MEMBERS) = {};
-	u32 count = cache->nr_taken, i;
-	struct arc_batch batch;
-
-	sort(cache->copies, count, sizeof(*cache->copies), compare_copies, NULL);
-	arc_batch_init(&batch, ARC_IO_WRITE);
-	for (i = 0; i < count; i++) {
-		struct arc_cache_copy *copy = &cache->copies[i];
-		const struct cache_page *page = copy->page;
-
-		arc_pieces_seal(members->geometry, copy->data,
-				members->live.members[page->member].key, page->disk_block);
-		arc_segment_set(&copy->segment, copy->data, page->io.bytes, ARC_KIND_CHECKSUM);
-		arc_member_add(members, &batch, page->member, page->disk_block, &copy->segment);
-		__set_bit(page->member, touched);
-	}
-	if (cache->data_first && count) {
-		arc_members_flush(members, members->geometry->peer ? NULL : touched,
-				  cache->flushes);
-		arc_members_settle(members);
-	}
-	arc_members_write(members, &batch);
-
-	for (i = 0; i < count; i++) {
-		struct cache_page *page = cache->copies[i].page;
-
-		spin_lock_irq(&page->shard->lock);
-		page->writing = false;
-		if (!page->dirty)
-			list_add_tail(&page->list, &page->shard->clean);
-		wake_up_all(&page->shard->wait);
-		spin_unlock_irq(&page->shard->lock);
-	}
-	cache->nr_taken = 0;
-}
-
-/* Writes one batch of the oldest pages: of the shard @only, or of each in turn. */
-static void write_some(struct arc_cache *cache, struct arc_cache_shard *only)
-{
-	u32 empty = 0;
-
-	lockdep_assert_held(&cache->mutex);
-	while (cache->nr_taken < cache->nr_copies && empty < cache->nr_shards) {
-		u32 index = cache->next_shard++ & (cache->nr_shards - 1);
-
-		empty = take_oldest(cache, only ?: &cache->shards[index]) ? 0 : empty + 1;
-	}
-	write_copies(cache);
-}
-
-void arc_cache_write_back(struct arc_cache *cache)
-{
-	u32 count, i;
-
-	mutex_lock(&cache->mutex);
-	for (i = 0; i < cache->nr_shards; i++) {
-		struct arc_cache_shard *shard = &cache->shards[i];
-
-		/* Pages that are dirtied from now on go behind these. */
-		spin_lock_irq(&shard->lock);
-		count = shard->nr_dirty;
-		spin_unlock_irq(&shard->lock);
-		while (count-- && take_oldest(cache, shard))
-			if (cache->nr_taken == cache->nr_copies)
-				write_copies(cache);
-		cond_resched();
-	}
-	write_copies(cache);
-	mutex_unlock(&cache->mutex);
 }
 
 static void forget_in_shard(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member)

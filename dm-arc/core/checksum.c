@@ -349,6 +349,9 @@ u32 arc_slots_audit(struct arc_checksums *checksums, u32 member, u64 member_bloc
 	access.geometry = members->geometry;
 	for (done = 0; done < count; done += access.count) {
 		seek(&access, member_block + done, count - done);
+		/* A zone that is being opened has pages in the cache before they are on disk. */
+		if (!arc_zone_used(checksums->zones, member_block + done))
+			continue;
 		damaged += audit_page(checksums, member, access.place.disk_block, mend);
 		if (peer_is_witness(members, member))
 			damaged += audit_page(checksums, arc_peer_of(members, member),

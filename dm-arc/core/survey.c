@@ -3,6 +3,7 @@
  * A device is known by the id in its label, not by its place on the line. The
  * winning superblock says which id each member has and which members are stale.
  */
+#include "agree.h"
 #include "arena.h"
 #include "disk.h"
 #include "placement.h"
@@ -10,8 +11,6 @@
 
 #define BLANK_BYTES		SZ_1M
 #define BLANK_STEP_BYTES	SZ_128K
-/* Counts that start below this stay within what a superblock can hold. */
-#define MAX_STARTING_COUNT	(1ULL << 62)
 
 static_assert(sizeof(struct arc_super) <= BLANK_STEP_BYTES);
 
@@ -41,60 +40,6 @@ static const char *name_of(const struct surveyor *s, u32 device)
 static bool same_array(const struct arc_super *a, const struct arc_super *b)
 {
 	return !memcmp(a->uuid, b->uuid, sizeof(a->uuid));
-}
-
-static bool can_vote(const struct arc_super *super)
-{
-	return super && super->generation && super->label.role != ARC_ROLE_SPARE;
-}
-
-static bool is_current(const struct arc_super *judge, const struct arc_super *other)
-{
-	const struct arc_member_record *record = &judge->members[other->label.role];
-
-	return record->device_id == other->label.device_id && record->state != ARC_MEMBER_STALE;
-}
-
-bool arc_wrote_apart(const struct arc_super *judge, const struct arc_super *other)
-{
-	u64 left_generation = judge->members[other->label.role].left_generation;
-
-	return !is_current(judge, other) && is_current(other, other) && left_generation &&
-	       other->write_generation > left_generation;
-}
-
-/* A member that joined after @judge was written is ahead of it, not apart from it. */
-static bool diverged(const struct arc_super *judge, const struct arc_super *other)
-{
-	return arc_wrote_apart(judge, other) && !is_current(other, judge);
-}
-
-int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
-		     u32 count, struct arc_error *error)
-{
-	int newest = -1, winner;
-	u32 i;
-
-	for (i = 0; i < count; i++)
-		if (can_vote(supers[i]) &&
-		    (newest < 0 || supers[i]->generation > supers[newest]->generation))
-			newest = i;
-	if (newest < 0)
-		return arc_fail(error, -ENODATA, "no device has a member's superblock");
-
-	/* A half that was only started, however often, yields to one that was written. */
-	winner = newest;
-	for (i = 0; i < count; i++)
-		if (can_vote(supers[i]) && diverged(supers[newest], supers[i]) &&
-		    (winner == newest || supers[i]->generation > supers[winner]->generation))
-			winner = i;
-
-	for (i = 0; i < count; i++)
-		if (can_vote(supers[i]) && diverged(supers[winner], supers[i]))
-			return arc_fail(error, -EINVAL,
-					"%s and %s have each taken writes without the other; choose one: start with the other half missing, then rebuild that as new",
-					arc_dev_name(devs[winner]), arc_dev_name(devs[i]));
-	return winner;
 }
 
 static int read_supers(struct surveyor *s)
@@ -210,71 +155,6 @@ static int survey_new_array(struct surveyor *s)
 				 smallest_member(s), s->error);
 }
 
-static int differs(const struct surveyor *s, const char *what, u64 line, u64 stored)
-{
-	if (line == stored)
-		return 0;
-	return arc_fail(s->error, -EINVAL, "%s is %llu on the line, but %llu in the superblocks",
-			what, line, stored);
-}
-
-static int check_scheme(const struct surveyor *s, const struct arc_super *super)
-{
-	const struct arc_scheme *scheme = s->table->scheme;
-	size_t bytes = strlen(scheme->text);
-
-	if (differs(s, "the number of members", scheme->nr_members, super->nr_members))
-		return -EINVAL;
-	if (bytes != super->geometry.scheme_bytes || scheme->nr_rows != super->geometry.nr_rows ||
-	    xxh64(scheme->text, bytes, 0) != super->scheme_sum)
-		return arc_fail(s->error, -EINVAL,
-				"the layout or parity matrix differs from the one in the superblocks; arcadm examine shows it");
-	if (!arc_placement_valid(scheme, super) ||
-	    !arc_geometry_log_codewords(&super->geometry, scheme) ||
-	    (super->geometry.peer && scheme->nr_members < 2))
-		return arc_fail(s->error, -EINVAL, "the superblock contradicts its own scheme");
-	if (max(super->generation, super->checkpoint) >= MAX_STARTING_COUNT)
-		return arc_fail(s->error, -EINVAL, "the superblock's counters are implausibly high");
-	return 0;
-}
-
-static int check_line(const struct surveyor *s, const struct arc_super *super)
-{
-	const struct arc_geometry *stored = &super->geometry;
-	const struct arc_table *table = s->table;
-	const struct arc_checksum_spec *checksum = &table->checksum;
-
-	if (check_scheme(s, super) ||
-	    differs(s, "the block size", table->block_bytes, stored->block_bytes) ||
-	    differs(s, "the chunk, in sectors,", (u64)table->chunk_blocks << stored->block_shift,
-		    (u64)stored->chunk_blocks << stored->block_shift))
-		return -EINVAL;
-	if (strcmp(checksum->function, super->function))
-		return arc_fail(s->error, -EINVAL,
-				"the checksum function is %s on the line, but %s in the superblocks",
-				checksum->function, super->function);
-	if (checksum->peer != stored->peer)
-		return arc_fail(s->error, -EINVAL, "the superblocks have checksum place=%s",
-				stored->peer ? "peer" : "own");
-	if (differs(s, "the checksum's size", s->digest_bytes, stored->digest_bytes) ||
-	    differs(s, "the checksum slot", checksum->slot_bytes ?: s->digest_bytes,
-		    stored->slot_bytes))
-		return -EINVAL;
-	if (checksum->unit_blocks &&
-	    differs(s, "the checksum unit", checksum->unit_blocks, stored->unit_blocks))
-		return -EINVAL;
-	if (table->zone_blocks &&
-	    differs(s, "zone=",
-		    (u64)arc_geometry_zone_units(stored, table->zone_blocks) * stored->unit_blocks,
-		    stored->zone_blocks))
-		return -EINVAL;
-	if (!table->log_bytes)
-		return 0;
-	return differs(s, "log_size=",
-		       (u64)arc_geometry_log_blocks(stored, table->scheme, table->log_bytes) *
-		       stored->block_bytes, (u64)stored->log_blocks * stored->block_bytes);
-}
-
 static bool to_rebuild(const struct surveyor *s, u32 device)
 {
 	return s->first && device < s->nr_members && test_bit(device, s->table->rebuild);
@@ -289,7 +169,7 @@ static int most_common_array(const struct surveyor *s, bool with_rebuild)
 	for (i = 0; i < s->nr_devices; i++) {
 		u32 votes = 0;
 
-		if (!can_vote(s->supers[i]) || (!with_rebuild && to_rebuild(s, i)))
+		if (!arc_can_vote(s->supers[i]) || (!with_rebuild && to_rebuild(s, i)))
 			continue;
 		if (i >= s->nr_members && !with_rebuild)
 			continue;
@@ -318,8 +198,9 @@ static int hold_election(struct surveyor *s, const struct arc_super *array)
 		return winner;
 
 	for (i = 0; i < s->nr_members; i++)
-		if (to_rebuild(s, i) && can_vote(s->supers[i]) && same_array(s->supers[i], array) &&
-		    (winner < 0 || is_current(s->voters[winner], s->supers[i])))
+		if (to_rebuild(s, i) && arc_can_vote(s->supers[i]) &&
+		    same_array(s->supers[i], array) &&
+		    (winner < 0 || arc_is_current(s->voters[winner], s->supers[i])))
 			s->voters[i] = s->supers[i];
 	return arc_survey_elect(s->voters, s->devs, s->nr_devices, s->error);
 }
@@ -552,7 +433,8 @@ static int survey_old_array(struct surveyor *s, const struct arc_super *array)
 		return result;
 	s->survey->super = *s->supers[result];
 
-	result = check_line(s, &s->survey->super) ?: note_ids(s);
+	result = arc_table_agrees(s->table, s->digest_bytes, &s->survey->super, s->error) ?:
+		 note_ids(s);
 	for (i = 0; i < s->nr_members && !result; i++)
 		result = identify_member(s, i);
 	if (result)

@@ -6,7 +6,7 @@
 #ifndef ARC_SURVEY_H
 #define ARC_SURVEY_H
 
-#include "super.h"
+#include "elect.h"
 
 struct arc_survey {
 	bool format;		/* a new array: @super holds just its geometry */
@@ -33,16 +33,5 @@ struct arc_survey {
 int arc_survey_take(struct arc_survey *survey, const struct arc_table *table,
 		    struct arc_dev *const *devs, u32 digest_bytes, bool first,
 		    struct arc_error *error);
-
-/*
- * Of the superblocks of one array's devices (NULLs are skipped), the index of
- * the one that speaks for it. -ENODATA if none can, and -EINVAL if two halves
- * have both taken writes; the cause is in @error.
- */
-int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
-		     u32 count, struct arc_error *error);
-
-/* Whether the member that @other is from took writes after @judge went on without it. */
-bool arc_wrote_apart(const struct arc_super *judge, const struct arc_super *other);
 
 #endif

@@ -23,7 +23,8 @@ struct node {
 
 void *sim_resize(void *memory, size_t count, size_t size)
 {
-	void *resized = realloc(memory, size_mul(count, size) ?: 1);
+	size_t bytes = size_mul(count, size);
+	void *resized = bytes <= PTRDIFF_MAX ? realloc(memory, bytes ?: 1) : NULL;
 
 	if (!resized)
 		arc_host_die("the simulation is out of memory");
