@@ -18,6 +18,8 @@
 /* Unless it is flushed, a write stays for one to two of these. */
 #define AGE_JIFFIES		HZ
 
+enum { LOSS_DROPPED, LOSS_REPORTED };
+
 struct taken_band {
 	struct arc_buffered_band *band;
 	u32 offsets;
@@ -131,12 +133,14 @@ static void age(struct work_struct *work)
 static void end_flushes(struct arc_writeback *writeback, struct list_head *flushes)
 {
 	struct arc_request *request, *next;
-	int error;
+	int error = -EIO;
 
 	if (list_empty(flushes))
 		return;
-	error = test_and_clear_bit(0, &writeback->dropped) ||
-		arc_members_halted(writeback->buffer.parity->members) ? -EIO : 0;
+	if (arc_members_halted(writeback->buffer.parity->members))
+		set_bit(LOSS_REPORTED, &writeback->losses);
+	else if (!test_and_clear_bit(LOSS_DROPPED, &writeback->losses))
+		error = 0;
 	list_for_each_entry_safe(request, next, flushes, link)
 		arc_request_end(request, error);
 }
@@ -318,7 +322,7 @@ static void write_back(struct work_struct *work)
 	if (writer->nr_taken) {
 		write_taken(writer);
 		if (arc_members_halted(buffer->parity->members))
-			set_bit(0, &writeback->dropped);
+			set_bit(LOSS_DROPPED, &writeback->losses);
 		on_durable(&writer->sheet);
 	}
 	for (i = 0; i < writer->nr_taken; i++)
@@ -354,6 +358,8 @@ void arc_writeback_drain(struct arc_writeback *writeback)
 	flush_workqueue(writeback->local_queue);
 	flush_workqueue(writeback->queue);
 	writeback->timer_armed = false;
+	if (test_and_clear_bit(LOSS_REPORTED, &writeback->losses))
+		clear_bit(LOSS_DROPPED, &writeback->losses);
 }
 
 /* The sheets' pages for each 16 blocks of the buffer: for a stream's parity, within bounds. */

@@ -22,8 +22,7 @@ struct arc_writeback {
 	struct delayed_work timer;
 	struct work_struct sync_work;
 	wait_queue_head_t drained;
-	/* Bit 0: a halt has dropped writes, and no flush has failed since. */
-	unsigned long dropped;
+	unsigned long losses;	/* bits: writes that a halt dropped, and who knows of it */
 
 	/* Under the buffer's lock. */
 	struct list_head idle;

@@ -105,6 +105,21 @@ SIM_TEST(the_first_flush_after_a_halt_and_a_resume_reports_the_dropped_writes, 2
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_halt_that_has_failed_a_flush_fails_none_after_the_resume, 2)
+{
+	struct rig *rig = tiny_array("raid5", 3);
+
+	rig_write(rig, 0, 1);
+	for_each_member(member, rig)
+		kill_member(rig, member);
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), -EIO);
+	rig_suspend(rig);
+	revive_members(rig);
+	rig_resume(rig);
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), 0);
+	rig_destroy(rig);
+}
+
 SIM_TEST(starts_that_are_cut_short_leave_no_member_behind, 12)
 {
 	struct rig *rig = tiny_array("raid5", 3);
@@ -356,6 +371,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_failed_flush_is_stored_before_a_long_write_is_acknowledged),
 		TAP_TEST(a_failed_flush_is_stored_before_an_unlogged_write_is_acknowledged),
 		TAP_TEST(the_first_flush_after_a_halt_and_a_resume_reports_the_dropped_writes),
+		TAP_TEST(a_halt_that_has_failed_a_flush_fails_none_after_the_resume),
 		TAP_TEST(starts_that_are_cut_short_leave_no_member_behind),
 		TAP_TEST(a_record_that_recovery_never_saw_is_void_when_its_member_returns),
 		TAP_TEST(a_half_that_was_only_started_yields_to_one_that_was_written),

@@ -44,7 +44,6 @@ static void open_code(struct code *code, size_t cache_bytes)
 	code->scheme = arc_scheme_parse(layout_text, parity_text, &error);
 	if (IS_ERR(code->scheme)) {
 		tap_fail(ARC_HERE, "%s", error.text);
-		tap_bail_out();
 		exit(1);
 	}
 	code->decoder = arc_decoder_create(code->scheme, cache_bytes);

@@ -18,7 +18,6 @@ static struct arc_scheme *parse(const char *layout, const char *parity)
 
 	if (IS_ERR(scheme)) {
 		tap_fail(ARC_HERE, "\"%.60s\" is refused: %s", layout, error.text);
-		tap_bail_out();
 		exit(1);
 	}
 	return scheme;

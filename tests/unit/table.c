@@ -33,7 +33,6 @@ static struct arc_table *parse(const char *line)
 
 	if (IS_ERR(table)) {
 		tap_fail(ARC_HERE, "\"%s\" is refused: %s", line, error.text);
-		tap_bail_out();
 		exit(1);
 	}
 	return table;

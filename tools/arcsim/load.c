@@ -184,6 +184,9 @@ static void cut_power(struct load *load)
 	load->power = POWER_CUT;
 	shelf_set_power(&machine->shelf, false);
 	wait_event(load->changed, !load->nr_outstanding);
+	/* The array outlives the cut here, and would fail the next flush for what it drops. */
+	content_access(&machine->content, machine->array,
+		       (struct arc_access){ .op = ARC_REQUEST_FLUSH });
 	arc_array_stop(machine->array);
 	content_forget(&machine->content);
 }
