@@ -6,6 +6,7 @@
 #define DEFAULT_WRITE_BYTES	(172 * SZ_1M)
 #define DEFAULT_CACHE_BYTES	SZ_32M
 #define MIN_CACHE_PAGES		8
+#define MIN_SCATTERED		16
 #define MAX_SWEEP_BLOCKS	768
 #define DEFAULT_MIN_RATE_KIB	4096
 
@@ -25,16 +26,30 @@ static u32 buffer_blocks(const struct arc_array *array)
 	return max_t(u32, div_u64(bytes, table->block_bytes), 4 * band_blocks);
 }
 
-static u32 cache_pages(const struct arc_array *array)
+/* Pages are written back when half are dirty, so twice all there are is enough. */
+static u64 ample_cache_pages(const struct arc_array *array)
 {
 	const struct arc_geometry *geometry = &array->geometry;
-	u64 all = geometry->nr_zones * geometry->zone_units * geometry->region_blocks *
-		  array->members.nr_members;
-	u64 wanted = div_u64(array->table->cache_bytes ?: DEFAULT_CACHE_BYTES,
-			     geometry->block_bytes);
 
-	/* Pages are written back when half are dirty, so twice all there are is enough. */
-	return max_t(u64, min(wanted, 2 * all), MIN_CACHE_PAGES);
+	return 2 * geometry->nr_zones * geometry->zone_units * geometry->region_blocks *
+	       array->members.nr_members;
+}
+
+static u32 cache_pages(const struct arc_array *array)
+{
+	u64 wanted = div_u64(array->table->cache_bytes ?: DEFAULT_CACHE_BYTES,
+			     array->geometry.block_bytes);
+
+	return max_t(u64, min(wanted, ample_cache_pages(array)), MIN_CACHE_PAGES);
+}
+
+/* A small write's checksum pages must stay in the cache from its reads until it is home. */
+static u32 max_scattered(const struct arc_array *array)
+{
+	if (cache_pages(array) >= ample_cache_pages(array) / 2)
+		return U32_MAX;
+	return max_t(u32, cache_pages(array) / 2 / (1 + array->table->scheme->max_group_parity),
+		     MIN_SCATTERED);
 }
 
 static void notify(struct arc_members *members, enum arc_urgency urgency)
@@ -67,6 +82,7 @@ static int init_layers(struct arc_array *array)
 
 	nr_blocks = buffer_blocks(array);
 	arc_writeback_init(&array->writeback, &array->parity, geometry, nr_blocks, arena);
+	array->writeback.max_scattered = max_scattered(array);
 	arc_reader_init(&array->reader, &array->writeback.buffer, geometry, table->checksum.verify,
 			arena);
 	arc_keeper_init(&array->keeper, &array->parity, geometry,

@@ -48,6 +48,23 @@ static void choose_blocks(struct arc_reader *reader, struct arc_codeword codewor
 	}
 }
 
+/* A disk that cannot even read its first block is away, and may bring its blocks back. */
+static bool waits_for_disk(const struct arc_codeword *codeword)
+{
+	struct arc_sheet *sheet = codeword->sheet;
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++) {
+		u32 member = codeword->slice->columns[i].member;
+
+		if (arc_block_of(codeword, i)->flags & ARC_UNREADABLE &&
+		    arc_dev_transfer(arc_member_disk(sheet->members, member)->dev, ARC_IO_READ, 0,
+				     sheet->spare_page, sheet->members->geometry->block_bytes))
+			return true;
+	}
+	return false;
+}
+
 static int deliver(const struct arc_codeword *codeword, u32 cell, struct arc_request *request,
 		   u32 index)
 {
@@ -62,7 +79,7 @@ static int deliver(const struct arc_codeword *codeword, u32 cell, struct arc_req
 		arc_lost_remove(members, logical_block);
 		return 0;
 	}
-	if (arc_block_known(block) || !codeword->slice->unsynced)
+	if (arc_block_known(block) || (!codeword->slice->unsynced && !waits_for_disk(codeword)))
 		arc_lost_add(members, logical_block);
 	return -EIO;
 }
@@ -80,16 +97,6 @@ static int deliver_all(struct arc_codeword codeword, struct arc_request *request
 				error = -EIO;
 	}
 	return error;
-}
-
-static bool failed_on_read_errors(struct arc_sheet *sheet)
-{
-	struct arc_codeword codeword;
-
-	arc_for_each_codeword(codeword, sheet)
-		if (arc_lacks_needed(&codeword) && arc_codeword_flags(&codeword) & ARC_UNREADABLE)
-			return true;
-	return false;
 }
 
 static int serve(struct arc_careful_reader *worker, struct arc_request *request)
@@ -110,9 +117,6 @@ static int serve(struct arc_careful_reader *worker, struct arc_request *request)
 	arc_fetch(sheet, arc_want_needed);
 	arc_for_each_codeword(codeword, sheet)
 		arc_solve(&codeword, ARC_SOLVE_WANTED);
-	/* Disks that are gone must halt the array, not fill the list of lost blocks. */
-	if (failed_on_read_errors(sheet))
-		arc_members_probe(sheet->members);
 	if (!arc_members_halted(sheet->members))
 		error = deliver_all(arc_first_codeword(sheet), request);
 	arc_repair(sheet, ARC_REPAIR);

@@ -55,6 +55,12 @@ static bool is_full(const struct arc_buffered_band *band)
 	return band->nr_dirty == band->nr_blocks;
 }
 
+static bool must_wait(const struct arc_writeback *writeback, const struct arc_buffered_band *band)
+	__must_hold(&writeback->buffer.lock)
+{
+	return !is_full(band) && writeback->nr_scattered >= writeback->max_scattered;
+}
+
 /* Whether @band is reason enough to start a worker. */
 static bool is_ripe(const struct arc_writeback *writeback, const struct arc_buffered_band *band)
 	__must_hold(&writeback->buffer.lock)
@@ -84,7 +90,7 @@ static bool has_work(const struct arc_writeback *writeback)
 		if (band->ticket > writeback->due && !has_stream(&writeback->buffer))
 			return false;
 		if (!band->flying)
-			return is_ripe(writeback, band);
+			return is_ripe(writeback, band) && !must_wait(writeback, band);
 	}
 	return false;
 }
@@ -233,6 +239,7 @@ static bool try_take(struct arc_writer *writer, struct arc_buffered_band *band,
 
 	writer->taken[writer->nr_taken++] = (struct taken_band) { band, band->offsets, full };
 	writer->oldest = min(writer->oldest, band->ticket);
+	writer->writeback->nr_scattered += !full;
 	arc_buffer_take(&writer->writeback->buffer, band);
 	return true;
 }
@@ -249,7 +256,8 @@ static void take_bands(struct arc_writer *writer)
 	writer->nr_taken = 0;
 	list_for_each_entry_safe(band, next, &buffer->queue, link) {
 		if (!band->flying &&
-		    (!is_worth_taking(writeback, band) || !try_take(writer, band, &used)))
+		    (!is_worth_taking(writeback, band) || must_wait(writeback, band) ||
+		     !try_take(writer, band, &used)))
 			break;
 	}
 }
@@ -331,6 +339,8 @@ static void write_back(struct work_struct *work)
 	spin_lock(&buffer->lock);
 	list_add(&writer->link, &writeback->idle);
 	writeback->nr_busy--;
+	for (i = 0; i < writer->nr_taken; i++)
+		writeback->nr_scattered -= !writer->taken[i].full;
 	kick(buffer);
 	if (!writeback->nr_busy)
 		wake_up_all(&writeback->drained);

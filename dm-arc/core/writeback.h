@@ -19,6 +19,7 @@ struct arc_writeback {
 	struct workqueue_struct *local_queue;
 	struct arc_writer *writers;
 	u32 nr_writers;
+	u32 max_scattered;	/* bands in flight that are not full; the caller's to set */
 	struct delayed_work timer;
 	struct work_struct sync_work;
 	wait_queue_head_t drained;
@@ -27,6 +28,7 @@ struct arc_writeback {
 	/* Under the buffer's lock. */
 	struct list_head idle;
 	u32 nr_busy;
+	u32 nr_scattered;
 	bool starting;		/* a worker is queued, and has not yet taken its bands */
 	bool in_wave;		/* a worker that has just taken its bands starts the next */
 	bool timer_armed;

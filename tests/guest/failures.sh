@@ -103,6 +103,7 @@ enclosure_that_drops_out_comes_back_whole()
 	settle
 	set_fault dead 2 3
 	expect_words "$(pattern count "$DEV" 0 96 1)" right=64 lost=32 wrong=0
+	expect_status lost=0
 	expect_failure write_blocks 512 512 1
 	await_status state=failed
 	set_fault none 2 3

@@ -12,6 +12,7 @@ static struct tally reads_to_recover(u64 member_bytes)
 
 	shape.chunk_blocks = 16;
 	shape.log_bytes = 0;
+	shape.cache_bytes = 0;
 	/* The default follows the members' size, and would put the slots in other blocks. */
 	shape.unit_blocks = 480;
 	shape.member_sectors = member_bytes / ARC_SECTOR_BYTES;
