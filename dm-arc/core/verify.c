@@ -91,6 +91,15 @@ static u32 audit_slots(struct arc_sheet *sheet, const struct arc_slice *slice, b
 	return damaged;
 }
 
+/* Only the first of a batch is named, since a disk that drops writes drops many. */
+static void report_mismatch(const struct arc_codeword *codeword)
+{
+	const struct arc_members *members = codeword->sheet->members;
+
+	arc_report(ARC_WARNING, members->name, "parity does not fit the data around sector %llu",
+		   arc_logical_of(codeword, 0) << members->geometry->block_shift);
+}
+
 int arc_verify(struct arc_sheet *sheet, enum arc_verify_goal goal, struct arc_tally *tally)
 {
 	struct arc_codeword codeword;
@@ -104,7 +113,8 @@ int arc_verify(struct arc_sheet *sheet, enum arc_verify_goal goal, struct arc_ta
 	}
 	arc_fetch(sheet, arc_want_all);
 	arc_for_each_codeword(codeword, sheet)
-		tally->mismatches += !arc_solve(&codeword, ARC_SOLVE_CHECK);
+		if (!arc_solve(&codeword, ARC_SOLVE_CHECK) && !tally->mismatches++)
+			report_mismatch(&codeword);
 	tally->repaired += arc_repair(sheet, goal == ARC_GOAL_CHECK ? ARC_COUNT_ONLY : ARC_REPAIR);
 	if (arc_members_halted(sheet->members))
 		return -EIO;

@@ -302,6 +302,54 @@ a_scheme_file_carries_ext4()
 	refuses 'is in use' stop "$ARRAY"
 }
 
+a_clone_that_has_run_alone_does_not_displace_the_array()
+{
+	created raid1 2 1
+	arcadm stop "$ARRAY"
+	copy_disk 1 2
+	arcadm assemble "$ARRAY" "${DISKS[@]:0:2}"
+	write_blocks 0 256 2
+	arcadm stop "$ARRAY"
+	for _ in 1 2 3 4; do
+		arcadm assemble "$ARRAY" --degraded "${DISKS[2]}"
+		arcadm stop "$ARRAY"
+	done
+	refuses 'copies of one member' assemble "$ARRAY" "${DISKS[@]}"
+}
+
+wiped_members_are_replaced_before_those_that_work()
+{
+	created raid6 4 2
+	arcadm fail "$ARRAY" 1
+	arcadm fail "$ARRAY" 2
+	erase_disk 1
+	erase_disk 2
+	refuses 'member 1 of .* is out of use' replace "$ARRAY" 0 "${DISKS[4]}"
+	arcadm replace "$ARRAY" 1 "${DISKS[4]}" --wait
+	arcadm replace "$ARRAY" 2 "${DISKS[5]}" --wait
+	expect_status members=AAAA
+	expect_blocks 0 256 1
+}
+
+a_disk_that_a_spare_has_replaced_can_be_used_again()
+{
+	created raid1 2 1
+	arcadm add "$ARRAY" "${DISKS[2]}"
+	arcadm fail "$ARRAY" 0
+	await_status members=AA
+	says 'hot spare' add "$ARRAY" "${DISKS[0]}"
+}
+
+a_dirty_degraded_array_is_not_rebuilt_or_verified_by_accident()
+{
+	crash_under_ext4 journal
+	arcadm fail "$ARRAY" 1
+	refuses 'owes a resync' replace "$ARRAY" 1 "${DISKS[1]}"
+	says 'member is out of use' resync "$ARRAY" --journal
+	expect_status lost=0 unsynced=1
+	says 'resync done' status
+}
+
 # crash_under_ext4 DATA-MODE
 crash_under_ext4()
 {
@@ -356,6 +404,10 @@ test_case monitor_hands_events_to_its_hook
 test_case a_name_from_a_disk_stays_plain_text
 test_case a_terminal_gets_a_progress_bar
 test_case a_scheme_file_carries_ext4
+test_case a_clone_that_has_run_alone_does_not_displace_the_array
+test_case wiped_members_are_replaced_before_those_that_work
+test_case a_disk_that_a_spare_has_replaced_can_be_used_again
+test_case a_dirty_degraded_array_is_not_rebuilt_or_verified_by_accident
 test_case the_journal_spares_a_scan_with_data_journal
 test_case the_scan_runs_with_data_ordered
 run_cases

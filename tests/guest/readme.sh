@@ -6,6 +6,8 @@
 # shellcheck source=tests/guest/lib.sh
 . "${0%/*}/lib.sh"
 
+README=${ARC_TOP:-$TESTS/../..}/README.md
+
 readme_walk_breaks_a_disk_and_replaces_it()
 {
 	local commands output
@@ -13,7 +15,7 @@ readme_walk_breaks_a_disk_and_replaces_it()
 	add_qemu_disks 5
 	defer dmsetup remove arc0
 	defer umount /mnt
-	commands=$(sed -n '/Try this there:$/,/^[A-Z]/s/^    //p' README.md)
+	commands=$(sed -n '/Try this there:$/,/^[A-Z]/s/^    //p' "$README")
 	output=$(bash -e -c "$commands")
 	expect_match "$output" degraded
 	expect_match "$output" 'arcadm replace arc0 1'

@@ -59,7 +59,11 @@ char **advise(const struct running *array)
 	for (u32 i = 0; i < line_nr_members(&array->line); i++)
 		if (strchr("D-", status->members[i]))
 			*next++ = about_member(array, i);
-	if (status->unsynced && status_is_idle(status))
+	if (status->unsynced && !status_is_whole(status))
+		*next++ = text_of("The array was not stopped cleanly, so the blocks of a member that is out may read as errors.\n"
+				  "    Take the old disk back if you can. To trust the parity instead: dmsetup message %s 0 resync done",
+				  name);
+	else if (status->unsynced && status_is_idle(status))
 		*next++ = text_of("The array was not stopped cleanly. Run: arcadm resync %s", name);
 	else if (status->unsynced && !status->done && array->line.table->guided_seconds)
 		*next++ = text_of("A scan is about to begin. To spare it, run before mounting: arcadm resync %s --journal",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Gives the devices of one array their places, by the newest superblock, and starts it. */
 #include "assemble.h"
+#include "elect.h"
 #include "guard.h"
 #include "running.h"
 #include "stored.h"
@@ -32,7 +33,17 @@ bool assembly_is_complete(const struct heap *array)
 }
 
 /* Of two devices with one id, the one that the array has written to since is the real one. */
-static enum outcome drop_clones(struct heap *array)
+/* If so, the copy that has run longest is not the one that the array went on with. */
+static bool some_device_wrote_apart(const struct heap *array, const struct arc_super *super)
+{
+	for (u32 i = 0; i < array->count; i++)
+		if (array->devices[i] && arc_can_vote(array->devices[i]->super) &&
+		    arc_wrote_apart(super, array->devices[i]->super))
+			return true;
+	return false;
+}
+
+static enum outcome drop_clones(struct heap *array, const struct arc_super *super)
 {
 	for (u32 i = 0; i < array->count; i++) {
 		for (u32 j = i + 1; j < array->count && array->devices[i]; j++) {
@@ -41,7 +52,8 @@ static enum outcome drop_clones(struct heap *array)
 			if (!*copy ||
 			    (*kept)->super->label.device_id != (*copy)->super->label.device_id)
 				continue;
-			if ((*kept)->super->generation == (*copy)->super->generation)
+			if ((*kept)->super->generation == (*copy)->super->generation ||
+			    some_device_wrote_apart(array, super))
 				return failed("%s and %s are copies of one member; assemble with just one of them",
 					      (*kept)->path, (*copy)->path);
 			if ((*kept)->super->generation < (*copy)->super->generation)
@@ -200,7 +212,7 @@ enum outcome assembly_plan(struct line *line, struct arc_super *super, struct he
 	if (!speaker)
 		return refuse_election(array, &error);
 	*super = *speaker->super;
-	if (drop_clones(array))
+	if (drop_clones(array, super))
 		return FAILED;
 
 	place_members(line, array, super);

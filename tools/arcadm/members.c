@@ -49,6 +49,7 @@ struct change {
 	char word[SHORT_TEXT_BYTES];	/* how the table names it */
 	const char *path;
 	bool supersedes;		/* the array holds all that the device does */
+	bool copies;			/* from a member that stays in the table meanwhile */
 	int member;			/* that it is to become, or -1 */
 };
 
@@ -77,6 +78,9 @@ static enum outcome begin_change(struct change *change, const char *path)
 		struct device *pair[] = { (struct device *)speaker, change->device };
 
 		change->supersedes = elect_speaker(pair, ARRAY_SIZE(pair), &error) == speaker;
+		/* The table still holds a disk that has been replaced, until it is reloaded. */
+		if (line_find(&array->line, change->device) < 0 && device_in_use(change->device))
+			return running_reload(array);
 	}
 	return DONE;
 }
@@ -139,6 +143,7 @@ static enum outcome copy_to_spare(struct change *change)
 {
 	char *message __autofree = text_of("replace %d %s", change->member, change->word);
 
+	change->copies = true;
 	return running_tell(&change->array, "move the member to the new spare", message);
 }
 
@@ -159,6 +164,29 @@ static enum outcome rebuild_in_place(struct change *change, bool held)
 	return set_member(array, change->member, &change->device);
 }
 
+/* Parity may be out of step, so a rebuild would give up every block that it cannot vouch for. */
+static enum outcome guard_unsynced(const struct change *change)
+{
+	const struct running *array = &change->array;
+
+	if (!array->status.unsynced || status_is_whole(&array->status) || change->options->force)
+		return DONE;
+	return failed("%s owes a resync and lacks a member, whose blocks a rebuild would mark lost; \"arcadm add\" the old disk, or trust the parity with \"dmsetup message %s 0 resync done\", or use --force",
+		      array->name, array->name);
+}
+
+/* A spare goes to a member that has failed before it goes to one that works. */
+static enum outcome guard_order(const struct change *change)
+{
+	const char *members = change->array.status.members;
+	const char *out = strpbrk(members, "D-");
+
+	if (!out)
+		return DONE;
+	return failed("member %td of %s is out of use; replace it, or take it back, before member %d",
+		      out - members, change->array.name, change->member);
+}
+
 static enum outcome replace(struct change *change)
 {
 	struct running *array = &change->array;
@@ -167,7 +195,8 @@ static enum outcome replace(struct change *change)
 	int place;
 
 	outcome = begin_change(change, change->options->operands[2]) ?:
-		  find_member(array, change->options->operands[1], &member);
+		  find_member(array, change->options->operands[1], &member) ?:
+		  guard_unsynced(change);
 	if (outcome)
 		return outcome;
 
@@ -179,7 +208,7 @@ static enum outcome replace(struct change *change)
 		return failed("%s is member %d of %s already; give a new device", change->path,
 			      place, array->name);
 	if (array->status.members[member] == 'A')
-		return add_blank_spare(change) ?: copy_to_spare(change);
+		return guard_order(change) ?: add_blank_spare(change) ?: copy_to_spare(change);
 	return rebuild_in_place(change, place >= 0);
 }
 
@@ -234,10 +263,16 @@ static enum outcome report(struct change *change)
 	running_close(array);
 	if (running_open(array, array->name))
 		return FAILED;
+	/* That lets go of the old disk. */
+	if (change->copies && change->options->wait && running_reload(array))
+		return FAILED;
 
 	place = line_find(&array->line, device);
 	if (place >= 0 && place < line_nr_members(&array->line))
 		change->member = place;
+	if (place < 0 || (place == change->member && array->status.members[place] == 'D'))
+		return failed("%s has failed already; dmesg has the cause", change->path);
+
 	if (change->member < 0)
 		printf("%s is a hot spare of %s.\n", change->path, array->name);
 	else if (place == change->member && array->status.members[place] == 'A')

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The resync that an array with log=off owes after a crash. */
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "journal.h"
 #include "progress.h"
 
@@ -39,18 +42,12 @@ static enum outcome verify_run(void *context, sector_t sector, sector_t sectors)
 }
 
 /* Leaves *@doubt NULL if everything that was being written has been verified. */
-static enum outcome verify_by_journal(const struct running *array, const char *data_mode,
-				      const char **doubt)
+static enum outcome verify_by_journal(const struct running *array, const char *path,
+				      const char *data_mode, const char **doubt)
 {
-	char *path __autofree = text_of("/dev/mapper/%s", array->name);
-	struct device *device __cleanup(device_free_pointer) = device_at(path);
 	struct verifier verifier = { .array = array };
 	const struct journal_visitor visitor = { verify_run, verify_run, &verifier };
 
-	if (device_in_use(device)) {
-		*doubt = "the file system is mounted, so its journal has been replayed";
-		return DONE;
-	}
 	if (verify_run(&verifier, 0, SUPERBLOCK_SECTORS) ||
 	    journal_walk(path, data_mode, &visitor, doubt))
 		return FAILED;
@@ -58,6 +55,39 @@ static enum outcome verify_by_journal(const struct running *array, const char *d
 	       SECTORS_TEXT(verifier.sectors), verifier.repaired, plural(verifier.repaired),
 	       verifier.lost);
 	return DONE;
+}
+
+/* Leaves *@doubt NULL if no resync is owed any more. */
+static enum outcome guide(const struct running *array, const char *data_mode, const char **doubt)
+{
+	char *path __autofree = text_of("/dev/mapper/%s", array->name);
+	char *reply __autofree = NULL;
+	enum outcome outcome;
+	int claim;
+
+	if (!status_is_whole(&array->status)) {
+		*doubt = "a member is out of use, and verifying would mark its blocks lost";
+		return DONE;
+	}
+	/* Held to the end, or a mount could replay the journal meanwhile. */
+	claim = open(path, O_RDONLY | O_EXCL | O_CLOEXEC);
+	if (claim < 0 && errno != EBUSY)
+		return failed("cannot open %s: %s", path, strerror(errno));
+	if (claim < 0) {
+		*doubt = "the file system is mounted, so its journal has been replayed";
+		return DONE;
+	}
+
+	outcome = verify_by_journal(array, path, data_mode, doubt);
+	if (!outcome && !*doubt) {
+		reply = mapper_message(array->name, "resync done");
+		if (!reply && errno == EBUSY)
+			*doubt = "the resync is owed for more than one unclean stop";
+		else if (!reply)
+			outcome = failed("cannot end the resync: %s", strerror(errno));
+	}
+	close(claim);
+	return outcome;
 }
 
 static enum outcome start_scanning(struct running *array, bool wait)
@@ -103,14 +133,12 @@ enum outcome resync_command(const struct options *options)
 		return DONE;
 	}
 
-	outcome = verify_by_journal(&array, options->data_mode, &doubt);
+	outcome = guide(&array, options->data_mode, &doubt);
 	if (outcome || doubt) {
 		if (!outcome)
 			printf("That is not enough: %s.\n", doubt);
 		return start_scanning(&array, options->wait) ?: outcome;
 	}
-	if (running_tell(&array, "end the resync", "resync done"))
-		return FAILED;
 	printf("%s: resync done.\n", array.name);
 	return DONE;
 }

@@ -127,7 +127,15 @@ void running_close(struct running *array)
 	array->loaded.text = NULL;
 }
 
-/* A disk that has been pulled out can no longer be named in a table. */
+static bool is_wiped_member(const struct running *array, u32 index)
+{
+	const struct line *line = &array->line;
+
+	return index < line_nr_members(line) && !test_bit(index, line->table->rebuild) &&
+	       device_read_super(line->devices[index]) == -ENODATA;
+}
+
+/* A disk that has been pulled out, or a failed member that has been wiped, cannot be named. */
 static void drop_vanished_devices(struct running *array)
 {
 	struct line *line = &array->line;
@@ -135,7 +143,8 @@ static void drop_vanished_devices(struct running *array)
 	for (u32 i = 0; i < arc_table_nr_devices(line->table); i++) {
 		bool needed = i < line_nr_members(line) && array->status.members[i] != 'D';
 
-		if (line->devices[i] && !needed && device_open(line->devices[i])) {
+		if (line->devices[i] && !needed &&
+		    (device_open(line->devices[i]) || is_wiped_member(array, i))) {
 			device_free(line->devices[i]);
 			line->devices[i] = NULL;
 		}

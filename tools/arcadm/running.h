@@ -48,6 +48,11 @@ static inline bool status_is_idle(const struct status *status)
 	return !strcmp(status->action, "idle");
 }
 
+static inline bool status_is_whole(const struct status *status)
+{
+	return !status->members[strspn(status->members, "A")];
+}
+
 static inline bool status_has_failed(const struct status *status)
 {
 	return !strcmp(status->state, "failed");
