@@ -253,6 +253,7 @@ static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_
 				      u32 member, u64 disk_block, enum arc_cache_mode mode)
 	__must_hold(&shard->lock)
 {
+	bool waited = false;
 	u32 tries = 0;
 
 	/* A stale member's dirty pages are dropped, so what is on its disk may be old. */
@@ -276,12 +277,14 @@ static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_
 		if (!page || page->state == PAGE_LOADING) {
 			wait_event_lock_irq(shard->wait, !is_loading(shard, member, disk_block),
 					    shard->lock);
+			waited = true;
 		} else if (mode == ARC_CACHE_WRITE && ++tries == READ_TRIES) {
 			memset(page->pieces, 0, page->io.bytes);
 			page->state = PAGE_UNCHECKED;
 		} else {
 			free_page_of(page);
-			if (mode == ARC_CACHE_READ)
+			/* A load that failed before this call may have failed long ago. */
+			if (mode == ARC_CACHE_READ && waited)
 				return NULL;
 		}
 	}

@@ -252,5 +252,6 @@ void arc_array_stop(struct arc_array *array)
 	arc_keeper_stop(&array->keeper);
 	if (!array->table->read_only && !arc_checkpoint(&array->log))
 		arc_members_end_writes(&array->members);
+	arc_writeback_stopped(&array->writeback);
 	arc_cache_forget(&array->checksums.cache, ARC_NO_MEMBER);
 }

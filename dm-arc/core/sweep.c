@@ -170,6 +170,8 @@ static long lead_after(struct arc_sweep *sweep, unsigned long began, u64 bytes)
 	if (rate != sweep->rate && time_after(sweep->resume, now))
 		sweep->resume = now + (rate ? div_u64((u64)(sweep->resume - now) * sweep->rate,
 						      rate) : 0);
+	if (rate != sweep->rate)
+		sweep->unpaid = 0;
 	sweep->rate = rate;
 	if (rate)
 		sweep->resume += div64_u64_rem(sweep->unpaid + bytes * HZ, (u64)rate * SZ_1K,

@@ -136,19 +136,24 @@ static void age(struct work_struct *work)
 	spin_unlock(&writeback->buffer.lock);
 }
 
+/* A FUA write answers only for itself, so it neither tells of dropped writes nor hides them. */
+static int flush_result(struct arc_writeback *writeback, const struct arc_request *request)
+{
+	bool halted = arc_members_halted(writeback->buffer.parity->members);
+
+	if (request->op != ARC_REQUEST_FLUSH)
+		return halted ? -EIO : 0;
+	if (halted)
+		set_bit(LOSS_REPORTED, &writeback->losses);
+	return halted || test_and_clear_bit(LOSS_DROPPED, &writeback->losses) ? -EIO : 0;
+}
+
 static void end_flushes(struct arc_writeback *writeback, struct list_head *flushes)
 {
 	struct arc_request *request, *next;
-	int error = -EIO;
 
-	if (list_empty(flushes))
-		return;
-	if (arc_members_halted(writeback->buffer.parity->members))
-		set_bit(LOSS_REPORTED, &writeback->losses);
-	else if (!test_and_clear_bit(LOSS_DROPPED, &writeback->losses))
-		error = 0;
 	list_for_each_entry_safe(request, next, flushes, link)
-		arc_request_end(request, error);
+		arc_request_end(request, flush_result(writeback, request));
 }
 
 static void sync_members(struct work_struct *work)
@@ -164,7 +169,8 @@ static void sync_members(struct work_struct *work)
 		return;
 
 	down_read(&parity->bands.gate);
-	arc_log_sync(parity->log);
+	if (!arc_log_sync(parity->log))
+		writeback->synced = list_last_entry(&flushes, struct arc_request, link)->ticket;
 	up_read(&parity->bands.gate);
 	end_flushes(writeback, &flushes);
 }
@@ -368,6 +374,17 @@ void arc_writeback_drain(struct arc_writeback *writeback)
 	flush_workqueue(writeback->local_queue);
 	flush_workqueue(writeback->queue);
 	writeback->timer_armed = false;
+}
+
+void arc_writeback_stopped(struct arc_writeback *writeback)
+{
+	const struct arc_parity *parity = writeback->buffer.parity;
+
+	/* With no log, a write is not safe yet when its writer is done with it. */
+	if (arc_members_halted(parity->members) && parity->log->mode == ARC_LOG_OFF &&
+	    writeback->buffer.last_ticket != writeback->synced)
+		set_bit(LOSS_DROPPED, &writeback->losses);
+	writeback->synced = writeback->buffer.last_ticket;
 	if (test_and_clear_bit(LOSS_REPORTED, &writeback->losses))
 		clear_bit(LOSS_DROPPED, &writeback->losses);
 }

@@ -23,6 +23,7 @@ struct arc_writeback {
 	struct delayed_work timer;
 	struct work_struct sync_work;
 	wait_queue_head_t drained;
+	u64 synced;		/* with no log: the last ticket that a flush has covered */
 	unsigned long losses;	/* bits: writes that a halt dropped, and who knows of it */
 
 	/* Under the buffer's lock. */
@@ -55,5 +56,7 @@ void arc_writeback_exit(struct arc_writeback *writeback);
 void arc_writeback_flush(struct arc_writeback *writeback, struct arc_request *request);
 /* Writes everything back, and waits for the workers to rest. No write may come meanwhile. */
 void arc_writeback_drain(struct arc_writeback *writeback);
+/* After the last checkpoint of a stop: notes what a flush must report at the next start. */
+void arc_writeback_stopped(struct arc_writeback *writeback);
 
 #endif

@@ -6,7 +6,8 @@
 # shellcheck source=tests/guest/lib.sh
 . "${0%/*}/lib.sh"
 
-README=${ARC_TOP:-$TESTS/../..}/README.md
+README=${ARC_MODULES:+$ARC_MODULES/../README.md}
+README=${README:-$TESTS/../../README.md}
 
 readme_walk_breaks_a_disk_and_replaces_it()
 {

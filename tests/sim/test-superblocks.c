@@ -90,18 +90,48 @@ SIM_TEST(a_failed_flush_is_stored_before_an_unlogged_write_is_acknowledged, 12)
 	rig_destroy(rig);
 }
 
-SIM_TEST(the_first_flush_after_a_halt_and_a_resume_reports_the_dropped_writes, 2)
+static void halt_and_resume(struct rig *rig)
 {
-	struct rig *rig = tiny_array("raid5", 3);
-
-	rig_write(rig, 0, 1);
 	for_each_member(member, rig)
 		kill_member(rig, member);
 	rig_suspend(rig);
 	revive_members(rig);
 	rig_resume(rig);
+}
+
+SIM_TEST(the_first_flush_after_a_halt_and_a_resume_reports_the_dropped_writes, 2)
+{
+	struct rig *rig = tiny_array("raid5", 3);
+
+	rig_write(rig, 0, 1);
+	halt_and_resume(rig);
 	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), -EIO);
 	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_fua_write_leaves_the_report_of_dropped_writes_to_a_flush, 2)
+{
+	struct rig *rig = tiny_array("raid5", 3);
+
+	rig_write(rig, 0, 1);
+	halt_and_resume(rig);
+	rig_write_fua(rig, 1, 1);
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), -EIO);
+	rig_destroy(rig);
+}
+
+SIM_TEST(with_no_log_a_write_that_is_home_but_unflushed_counts_as_dropped, 2)
+{
+	struct shape shape = level_shape("raid5", 3);
+	struct rig *rig;
+
+	shape.log = ARC_LOG_OFF;
+	rig = rig_format(&shape);
+	rig_write(rig, 0, 1);
+	arc_task_sleep(5 * NSEC_PER_SEC / 2);
+	halt_and_resume(rig);
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_FLUSH, false, 0, 0, NULL), -EIO);
 	rig_destroy(rig);
 }
 
@@ -371,6 +401,8 @@ int main(int argc, char **argv)
 		TAP_TEST(a_failed_flush_is_stored_before_a_long_write_is_acknowledged),
 		TAP_TEST(a_failed_flush_is_stored_before_an_unlogged_write_is_acknowledged),
 		TAP_TEST(the_first_flush_after_a_halt_and_a_resume_reports_the_dropped_writes),
+		TAP_TEST(a_fua_write_leaves_the_report_of_dropped_writes_to_a_flush),
+		TAP_TEST(with_no_log_a_write_that_is_home_but_unflushed_counts_as_dropped),
 		TAP_TEST(a_halt_that_has_failed_a_flush_fails_none_after_the_resume),
 		TAP_TEST(starts_that_are_cut_short_leave_no_member_behind),
 		TAP_TEST(a_record_that_recovery_never_saw_is_void_when_its_member_returns),
