@@ -146,6 +146,23 @@ SIM_TEST(a_rebuild_keeps_to_its_rate, 2)
 	rig_destroy(rig);
 }
 
+SIM_TEST(requests_that_come_and_go_do_not_lift_the_greatest_rate, 2)
+{
+	struct rig *rig = slow_array("raid1", 2);
+	u64 expected_ns = rig->lineup.nr_blocks * 4 * NSEC_PER_SEC / SLOW_KIB / 2;
+	u64 start_ns;
+
+	begin_rebuild(rig, 0);
+	rig_message(rig, "rate %u %u", SLOW_KIB - 1, SLOW_KIB);
+	start_ns = arc_now_ns();
+	while (!strcmp(rig_status(rig, "action"), "rebuild")) {
+		rig_read(rig, 0, 1);
+		arc_task_sleep(NSEC_PER_SEC / 2);
+	}
+	CHECK(arc_now_ns() - start_ns >= expected_ns);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_hot_spare_takes_over_by_itself, 4)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -283,6 +300,7 @@ int main(int argc, char **argv)
 		TAP_TEST(parity_that_was_missed_in_a_zone_of_its_own_is_caught_up),
 		TAP_TEST(loading_rebuild_again_does_not_start_over),
 		TAP_TEST(a_rebuild_keeps_to_its_rate),
+		TAP_TEST(requests_that_come_and_go_do_not_lift_the_greatest_rate),
 		TAP_TEST(a_hot_spare_takes_over_by_itself),
 		TAP_TEST(replacing_a_working_member_keeps_full_redundancy),
 		TAP_TEST(a_replacement_that_dies_leaves_the_member_in_place),

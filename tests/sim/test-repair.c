@@ -165,6 +165,35 @@ SIM_TEST(verify_repairs_its_range_and_no_more, 2)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again, 2)
+{
+	struct shape shape = level_shape("raid0", 1);
+	u32 page_slots = 61;
+	struct rig *rig;
+
+	shape.block_bytes = ARC_SECTOR_BYTES;
+	shape.unit_blocks = 3 * page_slots;
+	shape.nr_blocks = shape.unit_blocks;
+	shape.cache_bytes = SZ_64K;
+	shape.member_sectors = SZ_16K;
+	shape.max_blocks = 0;
+	rig = full_array_of(&shape);
+	rig_grow(rig, 8 * shape.unit_blocks);
+	rig_restart(rig);
+
+	/* With the middle page cached, a stream at the first loads the last by itself. */
+	CHECK_EQ(rig_read(rig, page_slots + 1, 1), 0);
+	rig_disk(rig, 0)->faults.read_error_percent = 100;
+	CHECK_EQ(rig_request(rig, ARC_REQUEST_READ, false, 0, 2, (u8 [2 * ARC_SECTOR_BYTES]) {}),
+		 -EIO);
+	arc_task_sleep(NSEC_PER_SEC);
+	rig_disk(rig, 0)->faults.read_error_percent = 0;
+
+	rig_message(rig, "verify %u 1", 2 * page_slots + 10);
+	CHECK_EQ(rig_reply_number(rig, "lost"), 0);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_scrub_lists_what_it_cannot_decode, 4)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -299,6 +328,7 @@ int main(int argc, char **argv)
 		TAP_TEST(counters_survive_a_restart),
 		TAP_TEST(a_check_reports_damage_and_leaves_it),
 		TAP_TEST(verify_repairs_its_range_and_no_more),
+		TAP_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again),
 		TAP_TEST(a_scrub_lists_what_it_cannot_decode),
 		TAP_TEST(a_scrub_locates_a_lost_write_where_redundancy_allows),
 		TAP_TEST(a_scrub_reports_a_lost_write_that_it_cannot_locate),
