@@ -121,7 +121,7 @@ rebuild()
 	at_most 0.67 "declustered rebuild time, against raid5's" less \
 		"$(calc "$SECONDS_TAKEN / $seconds")"
 	note "The rate is for each disk, so that loads them as much as raid5's rebuild does." \
-		"At 4/10 of it, groups of 4 on 10 disks are rebuilt at raid5's pace:"
+		"At 4/10 of it, groups of 4 on 10 disks are rebuilt at about raid5's pace:"
 	rebuild_under_load declustered:3+1 1 -o "min_rate=$((4096 * 4 / 10))"
 	at_most 0.98 "declustered response time, against raid5's" less \
 		"$(calc "$RESPONSE_MS / $response")"
