@@ -355,6 +355,25 @@ static bool has_one_input(const struct arc_codeword *codeword, const u8 *recipe)
 }
 
 /*
+ * Many cells may be old together, and agree among themselves. Only a check that
+ * has every cell of @recipe in it shows that those are of one version.
+ */
+static bool is_checked_as_one(const struct arc_codeword *codeword,
+			      const struct arc_decoding *decoding, const u8 *recipe)
+{
+	u32 cell, i;
+
+	for (i = 0; i < decoding->nr_checks; i++) {
+		for (cell = 0; cell < arc_nr_cells(codeword); cell++)
+			if (recipe[cell] && !decoding->checks[i][cell])
+				break;
+		if (cell == arc_nr_cells(codeword))
+			return true;
+	}
+	return false;
+}
+
+/*
  * After a power cut with no log, any mix of old and new blocks and checksums may
  * be on the disks. A decoded block is believed only if something vouches for it,
  * or if it is a mere copy of one block. Failing that, a block that merely
@@ -372,7 +391,7 @@ static void solve_unsynced(const struct arc_codeword *codeword, const struct arc
 
 		if (recipe && (!evaluate(codeword, recipe) || has_one_input(codeword, recipe) ||
 			       is_witnessed(codeword, cell) ||
-			       (checked && is_checked(codeword, decoding, recipe)))) {
+			       (checked && is_checked_as_one(codeword, decoding, recipe)))) {
 			accept(codeword, cell);
 		} else if (block->flags & ARC_RAW && has_checksum(codeword, cell)) {
 			block->value = block->page;

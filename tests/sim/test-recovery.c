@@ -86,6 +86,30 @@ SIM_TEST(a_guided_resync_leaves_parity_right, 8)
 	rig_destroy(rig);
 }
 
+SIM_TEST(old_cells_that_agree_with_each_other_vouch_for_no_missing_block, 24)
+{
+	struct shape shape = unlogged_shape(0);
+	struct cuts cuts;
+	struct rig *rig;
+
+	shape.matrices = "D0,D1,P0,P1,P2 D0+D1/D0+D1/D1";
+	shape.chunk_blocks = 1;
+	shape.nr_blocks = 2;
+	rig = rig_format(&shape);
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_write_fua(rig, 0, 2);
+	cuts_end(rig);
+	/* The checksums are written last, and a cut among them may keep any. */
+	for (u32 i = cuts.count - min(cuts.count, 12U); i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		unplug_members(rig, BIT(0));
+		rig_start(rig);
+		rig_read_all(rig);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_resync_makes_both_copies_of_a_checksum_agree, 12)
 {
 	struct shape shape = unlogged_shape(0);
@@ -150,6 +174,7 @@ int main(int argc, char **argv)
 		TAP_TEST(blocks_past_2_to_the_32_keep_their_data),
 		TAP_TEST(a_clean_stop_owes_no_resync),
 		TAP_TEST(a_guided_resync_leaves_parity_right),
+		TAP_TEST(old_cells_that_agree_with_each_other_vouch_for_no_missing_block),
 		TAP_TEST(a_resync_makes_both_copies_of_a_checksum_agree),
 		TAP_TEST(a_scan_follows_when_no_guide_comes),
 		TAP_TEST(io_goes_on_during_a_resync_which_stays_owed_across_a_stop),

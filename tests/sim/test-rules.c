@@ -71,6 +71,8 @@ SIM_TEST(replaying_a_short_write_spares_a_later_long_one, 3)
 	struct rig *rig = tiny_array("raid5", 5);
 
 	rig_write_fua(rig, 0, 1);
+	/* Until it is home, its band would be left out of the long write's transaction. */
+	arc_task_sleep(NSEC_PER_SEC / 2);
 	rig_write_fua(rig, 0, LONG_RUN);
 	/* Its record calls the long write settled. */
 	rig_write_fua(rig, FAR_BLOCK, 1);
