@@ -302,6 +302,9 @@ static int identify_member(struct surveyor *s, u32 member)
 		if (s->first && s->devs[member] && !test_bit(member, s->unreadable) &&
 		    !to_rebuild(s, member) && !may_have_dead_heir(s, member))
 			return refuse_impostor(s, member);
+		/* A disk that has been replaced must not show in the table as the member again. */
+		if (survey->device_id[member] && !to_rebuild(s, member))
+			survey->device[member] = -1;
 		__set_bit(member, survey->absent);
 	} else if (record->state != ARC_MEMBER_STALE && is_outdated(s, survey->device[member])) {
 		record->flags |= ARC_MEMBER_EMPTY;

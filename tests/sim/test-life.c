@@ -179,6 +179,23 @@ SIM_TEST(a_hot_spare_takes_over_by_itself, 4)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_dead_spare_does_not_give_its_place_back_to_the_disk_it_replaced, 2)
+{
+	struct rig *rig = full_array("raid5", 3);
+
+	rig_add_spare(rig);
+	rig_restart(rig);
+	rig_message(rig, "fail 0");
+	rig_settle(rig);
+	kill_member(rig, 0);
+	rig_suspend(rig);
+	rig_resume(rig);
+	CHECK_STATUS(rig, "members", "-AA");
+	rig_adopt_table(rig);
+	rig_restart(rig);
+	rig_destroy(rig);
+}
+
 static struct rig *begin_replacement(u32 member, struct sim_disk **spare)
 {
 	struct rig *rig = slow_array("raid5", 3);
@@ -302,6 +319,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_rebuild_keeps_to_its_rate),
 		TAP_TEST(requests_that_come_and_go_do_not_lift_the_greatest_rate),
 		TAP_TEST(a_hot_spare_takes_over_by_itself),
+		TAP_TEST(a_dead_spare_does_not_give_its_place_back_to_the_disk_it_replaced),
 		TAP_TEST(replacing_a_working_member_keeps_full_redundancy),
 		TAP_TEST(a_replacement_that_dies_leaves_the_member_in_place),
 		TAP_TEST(distributed_spares_restore_redundancy_and_are_copied_back),
