@@ -150,16 +150,16 @@ write_job()
 	END
 }
 
-# guest_start COMMAND...
+# launch COMMAND...
 #
 # The command talks to standard input and output. QEMU's monitor (QMP) is wired to
 # the guest's port called "monitor", so that a test can pull its own disks.
-guest_start()
+launch()
 {
 	local share=security_model=none,multidevs=remap signal=on
 
 	[[ ${GUEST_INTERACTIVE-} != yes ]] || signal=off
-	rm -f "$RUN"/{share/status,console,monitor}
+	rm -f "$RUN"/{share/status,share/booted,console,monitor}
 	write_job "$@" >"$RUN/share/job"
 	machine_command "$ACCEL"
 	"${QEMU[@]}" -initrd "$RUN/initramfs.cpio" "${GUEST_DISKS[@]}" \
@@ -172,6 +172,23 @@ guest_start()
 		-device virtio-serial-pci -device virtserialport,chardev=port,name=monitor <&0 &
 	QEMU_PID=$!
 	BOOTED_AT=$SECONDS
+}
+
+# guest_start COMMAND...
+#
+# Under emulation with several threads, a boot now and then trips over the
+# kernel's patching of its own code. Nothing of ours has run by then, so it boots again.
+guest_start()
+{
+	local _
+
+	for _ in 1 2; do
+		launch "$@"
+		guest_wait booted
+		[[ ! -e $RUN/share/booted ]] || return 0
+		guest_kill
+	done
+	launch "$@"
 }
 
 guest_is_running()

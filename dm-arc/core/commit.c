@@ -332,16 +332,24 @@ static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *s
 	return !arc_members_sparing(sheet->members);
 }
 
-static bool can_tell_versions(const struct arc_sheet *sheet, const struct arc_slice *slice)
+/*
+ * Over unwritten blocks, recovery can always fall back. Otherwise it must be able to
+ * tell two versions apart; and a first write must not share the risk of an overwrite.
+ */
+static bool is_safe_to_declare(const struct arc_sheet *sheet, const struct arc_slice *slice)
 {
+	u32 nr_data = slice->group->nr_data * slice->count;
+	bool all_unwritten = true, first_write = false;
 	u32 i;
 
-	if (arc_digest_is_strong(sheet->parity->checksums->digest))
-		return true;
-	for (i = 0; i < slice->nr_columns * slice->count; i++)
+	for (i = 0; i < slice->nr_columns * slice->count; i++) {
 		if (slice->slots[i].state != ARC_SLOT_UNWRITTEN)
-			return false;
-	return true;
+			all_unwritten = false;
+		else if (i < nr_data)
+			first_write = true;
+	}
+	return all_unwritten ||
+	       (!first_write && arc_digest_is_strong(sheet->parity->checksums->digest));
 }
 
 /* Returns true if there are any. */
@@ -380,7 +388,7 @@ int arc_write(struct arc_sheet *sheet)
 			want_all_slots(slice);
 	arc_fetch(sheet, arc_want_for_write);
 	arc_for_each_slice(slice, sheet)
-		slice->declare = slice->declare && can_tell_versions(sheet, slice);
+		slice->declare = slice->declare && is_safe_to_declare(sheet, slice);
 
 	arc_for_each_codeword(codeword, sheet)
 		if (!codeword.slice->full)

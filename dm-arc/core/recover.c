@@ -255,29 +255,41 @@ static void apply(struct arc_recovery *recovery, bool declared)
 	}
 }
 
-/* Healing does not see the copies of a copy-back, so that begins again if it missed any. */
-static void check_copy_back(struct arc_recovery *recovery)
+/*
+ * A member that is being filled may lack this transaction where no healing will look:
+ * beyond its position, in a zone that it had not missed, or in a copy that it is getting back.
+ */
+static int widen_rebuilds(struct arc_recovery *recovery)
 {
 	struct arc_members *members = recovery->sheet->members;
-	u32 member = members->live.copy_back - 1;
+	bool any = false;
+	u32 i;
 
-	if (!members->live.copy_back || (!test_bit(member, recovery->transaction->holes) &&
-					 !test_bit(member, recovery->transaction->damaged)))
-		return;
 	spin_lock(&members->lock);
-	members->live.members[member].position = 0;
+	for (i = 0; i < members->nr_members; i++) {
+		struct arc_member_record *record = &members->live.members[i];
+
+		if (record->state != ARC_MEMBER_REBUILDING ||
+		    (!test_bit(i, recovery->transaction->holes) &&
+		     !test_bit(i, recovery->transaction->damaged)))
+			continue;
+		any |= !(record->flags & ARC_MEMBER_EMPTY) || (record->spare && record->position);
+		record->flags |= ARC_MEMBER_EMPTY;
+		if (record->spare)
+			record->position = 0;
+	}
 	spin_unlock(&members->lock);
+	return any ? arc_members_commit(members) : 0;
 }
 
 static int replay(struct arc_recovery *recovery)
 {
 	struct arc_transaction *transaction = recovery->transaction;
 	u32 nr_members = recovery->sheet->members->nr_members;
-	int error = open_zones(recovery);
+	int error = open_zones(recovery) ?: widen_rebuilds(recovery);
 
 	if (error)
 		return error;
-	check_copy_back(recovery);
 
 	if (transaction->sequence <= recovery->index.settled)
 		apply(recovery, true);
