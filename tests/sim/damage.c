@@ -145,6 +145,15 @@ void damage_at_random(struct rig *rig, bool beyond_repair)
 	}
 }
 
+/* A scrub does not reach a member that is away, and it may come back with its damage. */
+static bool damage_is_out_of_reach(const struct rig *rig)
+{
+	for (u32 i = 0; i < rig->hazards.nr_suspects; i++)
+		if (rig->hazards.down & BIT(rig->hazards.suspects[i].member))
+			return true;
+	return false;
+}
+
 void damage_heal(struct rig *rig)
 {
 	for (u32 i = 0; i < rig->nr_disks; i++)
@@ -152,7 +161,7 @@ void damage_heal(struct rig *rig)
 	rig_settle(rig);
 	rig_scrub(rig, "start");
 	rig_restart(rig);
-	if (hazards_harmless(rig, 0))
+	if (hazards_harmless(rig, 0) && !damage_is_out_of_reach(rig))
 		hazards_clear_suspects(rig);
 }
 

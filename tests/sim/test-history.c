@@ -367,8 +367,8 @@ static void any_history(void)
 
 static void no_history_returns_wrong_bytes_or_loses_what_it_could_keep(void)
 {
-	/* These reach rare states: a cut during a catch-up, or in a partly unwritten band. */
-	static const u64 rare[] = { 1001224, 1032341, 1139755, 1151620, 1187459, 2007756 };
+	/* These reach rare states, such as a cut during a catch-up. */
+	static const u64 rare[] = { 1001224, 1032341, 1139755, 1151620, 1187459, 1346148, 2007756 };
 
 	sim_run_seeds(rare, ARRAY_SIZE(rare), any_history);
 	tap_note("%llu histories", sim_run(BULK(6000), any_history));
