@@ -34,7 +34,6 @@ typedef u64 sector_t;
 
 #undef static_assert
 #define static_assert(condition, ...)	_Static_assert(condition, #condition)
-#define BUILD_BUG_ON(condition)		_Static_assert(!(condition), #condition)
 
 #define __printf(string, first)	__attribute__((__format__(__printf__, string, first)))
 #define __aligned(bytes)	__attribute__((__aligned__(bytes)))
