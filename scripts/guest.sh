@@ -61,6 +61,7 @@ guest_setup()
 	KERNEL_DIR=$("$TOP/scripts/fetch" "$KERNEL")
 	RELEASE=$(ls "$KERNEL_DIR/lib/modules")
 	MDADM_DIR=$("$TOP/scripts/fetch" mdadm)
+	STACKS_DIR=$("$TOP/scripts/fetch" stacks)
 	RUN=$(mktemp -d "${TMPDIR:-/tmp}/dm-arc.XXXXXX")
 	trap guest_cleanup EXIT
 	mkdir "$RUN/share"
@@ -135,6 +136,7 @@ write_job()
 {
 	cat <<-END
 	export PATH=${BUILD@Q}:${BUILD@Q}/guest/bin:/usr/sbin:/usr/bin:/sbin:/bin:${MDADM_DIR@Q}/sbin
+	export PATH=\$PATH:${STACKS_DIR@Q}/sbin:${STACKS_DIR@Q}/bin ARC_SOURCE=${TOP@Q}
 	export HOME=/root TERM=${TERM:-linux} TMPDIR=/run/tmp DM_DISABLE_UDEV=1 CI=${CI-}
 	export ARC_MODULES=${BUILD@Q}/guest/$KERNEL
 	[[ -t 0 && ${GUEST_INTERACTIVE-no} == yes ]] || stty -onlcr -echo

@@ -23,16 +23,12 @@ $(GUEST_PROGRAMS): $(BUILD)/guest/bin/%: \
 		$(call objects,obj,tests/guest/programs/%.c tests/guest/programs/blocks.c)
 	$(call link,-static)
 
-# Guest tests run from a copy of their directory, and find the README beside the modules.
-$(BUILD)/guest/README.md: README.md
-	$(Q)install -D -m 644 $< $@
-
 # Warnings are errors here, which makes this build a check too.
 guest-module = W=1 KCFLAGS=-Werror scripts/build-module \
 	"$$(scripts/fetch $(1))/build" $(BUILD)/guest/$(1)/$(2) $(3)
 
 .PHONY: $(addprefix guest-,$(KERNELS))
-$(addprefix guest-,$(KERNELS)): guest-%: tools $(GUEST_PROGRAMS) $(BUILD)/guest/README.md
+$(addprefix guest-,$(KERNELS)): guest-%: tools $(GUEST_PROGRAMS)
 	$(call say,MODULE,$(BUILD)/guest/$*)
 	+$(Q)$(call guest-module,$*,dm-arc,. dm-arc)
 	+$(Q)$(call guest-module,$*,arc-test-hash,tests/guest/arc-test-hash)

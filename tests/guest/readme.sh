@@ -6,8 +6,7 @@
 # shellcheck source=tests/guest/lib.sh
 . "${0%/*}/lib.sh"
 
-README=${ARC_MODULES:+$ARC_MODULES/../README.md}
-README=${README:-$TESTS/../../README.md}
+README=${ARC_SOURCE:-$TESTS/../..}/README.md
 
 readme_walk_breaks_a_disk_and_replaces_it()
 {
