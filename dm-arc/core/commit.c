@@ -6,11 +6,10 @@
  * that is on disk never runs ahead of what recovery can make true.
  */
 #include "commit.h"
+#include "declare.h"
 #include "encode.h"
 #include "lost.h"
 
-/* Shorter runs are not worth the exception that declaring makes to the promises. */
-#define MIN_DECLARED_BLOCKS	64
 /* A stream opens this many zones at a time. */
 #define ZONES_AHEAD		4
 
@@ -134,6 +133,27 @@ static int open_zones(struct arc_sheet *sheet)
 	return error;
 }
 
+/* A declared block's own entry has no contents, which leaves its segment free for these. */
+static bool record_stand_ins(struct arc_sheet *sheet, struct arc_slice *slice, u32 index)
+{
+	const struct arc_column *column = &slice->columns[index];
+	int cell = arc_stand_in_cell(slice, index);
+	u32 i;
+
+	for (i = 0; cell >= 0 && i < slice->count; i++) {
+		const struct arc_entry entry = {
+			.member_block = column->member_block + i,
+			.contents = slice->blocks[cell * slice->count + i].next,
+			.segment = &slice->blocks[index * slice->count + i].segment,
+			.cell = cell,
+		};
+
+		if (!arc_recorder_add(&sheet->recorder, column->member, &entry))
+			return false;
+	}
+	return true;
+}
+
 static bool record_slice(struct arc_sheet *sheet, struct arc_slice *slice)
 {
 	u32 index, i, at = 0;
@@ -158,6 +178,9 @@ static bool record_slice(struct arc_sheet *sheet, struct arc_slice *slice)
 			if (!arc_recorder_add(&sheet->recorder, column->member, &entry))
 				return false;
 		}
+		if (writable && slice->declare && slice->stand_ins &&
+		    !record_stand_ins(sheet, slice, index))
+			return false;
 	}
 	return true;
 }
@@ -173,7 +196,11 @@ static void draft_records(struct arc_portion *portion)
 			slice++;
 			continue;
 		}
-		portion->end = slice;
+		/* The log is sized for one band of redo entries, but not of stand-ins. */
+		if (slice == portion->first)
+			slice->declare = false;
+		else
+			portion->end = slice;
 		slice = portion->first;
 		arc_recorder_reset(&portion->sheet->recorder);
 	}
@@ -294,83 +321,12 @@ int arc_commit(struct arc_sheet *sheet)
 	return 0;
 }
 
-static bool has_discards(const struct arc_slice *slice)
-{
-	u32 i;
-
-	for (i = 0; i < slice->group->nr_data * slice->count; i++)
-		if (slice->blocks[i].flags & ARC_CHANGED && !slice->blocks[i].next)
-			return true;
-	return false;
-}
-
 static void want_all_slots(struct arc_slice *slice)
 {
 	u32 i;
 
 	for (i = 0; i < slice->nr_columns; i++)
 		slice->columns[i].wants_slots = slice->columns[i].readable;
-}
-
-static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *slice)
-{
-	enum arc_digest_type type = sheet->parity->checksums->digest->type;
-	u32 i;
-
-	/* A torn block passes for whole under these too often. */
-	if (type == ARC_DIGEST_SUM || type == ARC_DIGEST_CSUM)
-		return false;
-	if (sheet->parity->log->mode != ARC_LOG_AUTO || !slice->full ||
-	    slice->nr_columns > slice->group->nr_cells ||
-	    arc_log_is_named(sheet->parity->log, slice->band) || has_discards(slice))
-		return false;
-	/* After a power cut a rebuild falls back, and what it had filled counts as missing. */
-	for (i = 0; i < slice->nr_columns; i++)
-		if (arc_member_state(sheet->members, slice->columns[i].member) !=
-		    ARC_MEMBER_IN_SYNC)
-			return false;
-	return !arc_members_sparing(sheet->members);
-}
-
-/*
- * Over unwritten blocks, recovery can always fall back. Otherwise it must be able to
- * tell two versions apart; and a first write must not share the risk of an overwrite.
- */
-static bool is_safe_to_declare(const struct arc_sheet *sheet, const struct arc_slice *slice)
-{
-	u32 nr_data = slice->group->nr_data * slice->count;
-	bool all_unwritten = true, first_write = false;
-	u32 i;
-
-	for (i = 0; i < slice->nr_columns * slice->count; i++) {
-		if (slice->slots[i].state != ARC_SLOT_UNWRITTEN)
-			all_unwritten = false;
-		else if (i < nr_data)
-			first_write = true;
-	}
-	return all_unwritten ||
-	       (!first_write && arc_digest_is_strong(sheet->parity->checksums->digest));
-}
-
-/* Returns true if there are any. */
-static bool choose_declared(struct arc_sheet *sheet)
-{
-	struct arc_portion all = arc_whole_sheet(sheet);
-	struct arc_slice *first, *end;
-	bool any = false;
-
-	for (first = all.first; first < all.end; first = max(end, first + 1)) {
-		struct arc_slice *slice;
-		u32 nr_blocks = 0;
-
-		for (end = first; end < all.end && end->band == first->band + (end - first) &&
-				  may_declare(sheet, end); end++)
-			nr_blocks += end->group->nr_data * end->count;
-		for (slice = first; slice < end && nr_blocks >= MIN_DECLARED_BLOCKS; slice++)
-			slice->declare = true;
-		any |= first->declare;
-	}
-	return any;
 }
 
 int arc_write(struct arc_sheet *sheet)
@@ -380,15 +336,16 @@ int arc_write(struct arc_sheet *sheet)
 	bool consistent = true;
 	int error;
 
-	sheet->has_turn = choose_declared(sheet);
+	sheet->has_turn = arc_choose_declared(sheet);
 	if (sheet->has_turn)
 		sheet->turn = arc_log_take_turn(sheet->parity->log);
 	arc_for_each_slice(slice, sheet)
-		if (slice->declare || has_discards(slice))
+		if (slice->declare || arc_slice_has_discards(slice))
 			want_all_slots(slice);
 	arc_fetch(sheet, arc_want_for_write);
 	arc_for_each_slice(slice, sheet)
-		slice->declare = slice->declare && is_safe_to_declare(sheet, slice);
+		if (slice->declare)
+			arc_confirm_declared(sheet, slice);
 
 	arc_for_each_codeword(codeword, sheet)
 		if (!codeword.slice->full)

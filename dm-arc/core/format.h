@@ -170,7 +170,7 @@ enum arc_slot_state {
 /*
  * A log record is one member's share of a transaction:
  *
- *   header blocks | contents of the redo entries | header blocks again
+ *   header blocks | the contents of its entries | header blocks again
  *
  * Each header block stands alone: this, then entries. Its sum is seeded with
  * the epoch's key, the member's key and its index among the header blocks.
@@ -192,18 +192,21 @@ static_assert(sizeof(struct arc_disk_record) == 88);
 
 enum arc_entry_type {
 	ARC_ENTRY_REDO = 1,
-	ARC_ENTRY_REDO_ESCAPED,	/* its contents began with the magic, logged as zeros */
 	ARC_ENTRY_UNWRITE,
 	ARC_ENTRY_DECLARE,
+	ARC_ENTRY_STAND_IN,	/* on declared parity: the contents of a data block with no member */
 };
 
 #define ARC_MAX_RECORD_ENTRIES	65536
 #define ARC_ENTRY_TYPE_SHIFT	56
 #define ARC_ENTRY_STATE_SHIFT	60
+/* Its contents began with the magic, which was logged as zeros. */
+#define ARC_ENTRY_ESCAPED	BIT_ULL(62)
 
 /*
- * An entry is this, the new digest, and one more field, each padded to 8 bytes:
- * the old digest if it declares, or else the sum of its contents.
+ * An entry is this and two fields, each a digest's size padded to 8 bytes. The first
+ * is the new digest, or a stand-in's __le64 index of its cell in the group. The second
+ * is the old digest if it declares, or else the sum of its contents.
  */
 struct arc_disk_entry {
 	/* The member block, with the type in bits 56-59 and the old state in 60-61. */

@@ -207,11 +207,15 @@ static bool decode_entry(const struct arc_members *members, const struct arc_dis
 		entry->old.state = address >> ARC_ENTRY_STATE_SHIFT & 3;
 		memcpy(entry->old.digest, second, geometry->digest_bytes);
 		return true;
+	case ARC_ENTRY_STAND_IN:
+		entry->declares = true;
+		entry->stands_in = true;
+		entry->cell = min_t(u64, get_unaligned_le64(disk->digests), ARC_MAX_GROUP_CELLS);
+		fallthrough;
 	case ARC_ENTRY_REDO:
-	case ARC_ENTRY_REDO_ESCAPED:
 		if (*contents == end)
 			return false;
-		take_contents(members, entry, (*contents)++, type == ARC_ENTRY_REDO_ESCAPED,
+		take_contents(members, entry, (*contents)++, address & ARC_ENTRY_ESCAPED,
 			      get_unaligned_le64(second));
 		return true;
 	default:
@@ -240,7 +244,7 @@ static bool decode_record(const struct arc_log *log, u32 member, const struct ar
 					     arc_entry_in(geometry, header, i % per_block),
 					     &entries[i], &contents, end))
 			return false;
-		if (entries[i].damaged)
+		if (entries[i].damaged && !entries[i].stands_in)
 			__set_bit(member, transaction->damaged);
 	}
 	transaction->nr_entries += record->nr_entries;

@@ -40,18 +40,22 @@ void arc_recorder_reset(struct arc_recorder *recorder)
 
 static enum arc_entry_type type_of(const struct arc_entry *entry)
 {
+	if (!entry->slot)
+		return ARC_ENTRY_STAND_IN;
 	if (entry->old)
 		return ARC_ENTRY_DECLARE;
-	if (!entry->contents)
-		return ARC_ENTRY_UNWRITE;
-	/* No block in the log begins with the magic but a header, whatever users write. */
-	return get_unaligned_le64(entry->contents) == ARC_RECORD_MAGIC ? ARC_ENTRY_REDO_ESCAPED :
-									  ARC_ENTRY_REDO;
+	return entry->contents ? ARC_ENTRY_REDO : ARC_ENTRY_UNWRITE;
 }
 
-static bool has_contents(enum arc_entry_type type)
+static bool has_contents(const struct arc_entry *entry)
 {
-	return type == ARC_ENTRY_REDO || type == ARC_ENTRY_REDO_ESCAPED;
+	return entry->contents && !entry->old;
+}
+
+/* No block in the log begins with the magic but a header, whatever users write. */
+static bool needs_escape(const struct arc_entry *entry)
+{
+	return has_contents(entry) && get_unaligned_le64(entry->contents) == ARC_RECORD_MAGIC;
 }
 
 void arc_recorder_include(struct arc_recorder *recorder, u32 member)
@@ -65,12 +69,11 @@ void arc_recorder_include(struct arc_recorder *recorder, u32 member)
 bool arc_recorder_add(struct arc_recorder *recorder, u32 member, const struct arc_entry *entry)
 {
 	struct arc_draft *draft = &recorder->drafts[member];
-	enum arc_entry_type type = type_of(entry);
 	struct arc_entry *kept;
 
 	if (recorder->nr_entries == recorder->max_entries ||
 	    draft->nr_entries == ARC_MAX_RECORD_ENTRIES ||
-	    (type == ARC_ENTRY_REDO_ESCAPED && recorder->nr_escapes++ == recorder->max_escapes))
+	    (needs_escape(entry) && recorder->nr_escapes++ == recorder->max_escapes))
 		return false;
 
 	kept = &recorder->entries[recorder->nr_entries++];
@@ -82,8 +85,8 @@ bool arc_recorder_add(struct arc_recorder *recorder, u32 member, const struct ar
 		draft->first = kept;
 	draft->last = kept;
 	draft->nr_entries++;
-	draft->nr_contents += has_contents(type);
-	recorder->nr_declared += type == ARC_ENTRY_DECLARE;
+	draft->nr_contents += has_contents(entry);
+	recorder->nr_declared += type_of(entry) == ARC_ENTRY_DECLARE;
 
 	arc_recorder_include(recorder, member);
 	return recorder->spaces[member].nr_blocks <= recorder->max_blocks;
@@ -98,19 +101,24 @@ static void encode_entry(const struct arc_recorder *recorder, u32 member,
 	u8 *second = disk->digests + arc_digest_field_bytes(geometry);
 	u64 address = entry->member_block | (u64)type << ARC_ENTRY_TYPE_SHIFT;
 
-	memcpy(disk->digests, entry->slot->digest, geometry->digest_bytes);
+	if (type == ARC_ENTRY_STAND_IN)
+		put_unaligned_le64(entry->cell, disk->digests);
+	else
+		memcpy(disk->digests, entry->slot->digest, geometry->digest_bytes);
+
 	if (type == ARC_ENTRY_DECLARE) {
 		address |= (u64)entry->old->state << ARC_ENTRY_STATE_SHIFT;
 		if (entry->old->state == ARC_SLOT_WRITTEN)
 			memcpy(second, entry->old->digest, geometry->digest_bytes);
-	} else if (recorder->log->checksums->digest->type == ARC_DIGEST_XXHASH64) {
+	} else if (type == ARC_ENTRY_REDO &&
+		   recorder->log->checksums->digest->type == ARC_DIGEST_XXHASH64) {
 		/* Its digest is that very sum. */
 		memcpy(second, entry->slot->digest, sizeof(u64));
 	} else if (entry->contents) {
 		put_unaligned_le64(arc_contents_sum(members, member, entry->member_block,
 						    entry->contents), second);
 	}
-	disk->address = cpu_to_le64(address);
+	disk->address = cpu_to_le64(address | (needs_escape(entry) ? ARC_ENTRY_ESCAPED : 0));
 }
 
 static void encode_headers(const struct arc_recorder *recorder, u32 member,
@@ -186,12 +194,10 @@ static void add_record(struct arc_recorder *recorder, struct arc_batch *batch, u
 	for (i = 0; i < nr_headers; i++)
 		append(&cursor, headers[i], segment++);
 	for (entry = draft->first; entry; entry = entry->next) {
-		enum arc_entry_type type = type_of(entry);
-
-		if (type == ARC_ENTRY_REDO)
-			append(&cursor, entry->contents, entry->segment);
-		else if (type == ARC_ENTRY_REDO_ESCAPED)
+		if (needs_escape(entry))
 			append(&cursor, escape(recorder, entry->contents), entry->segment);
+		else if (has_contents(entry))
+			append(&cursor, entry->contents, entry->segment);
 	}
 	for (i = 0; i < nr_headers; i++)
 		append(&cursor, headers[i], segment++);

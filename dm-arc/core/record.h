@@ -59,10 +59,11 @@ static inline u64 arc_log_block(const struct arc_geometry *geometry, u64 positio
 struct arc_entry {
 	u64 member_block;
 	const void *contents;		/* NULL makes the block unwritten */
-	const struct arc_slot *slot;
+	const struct arc_slot *slot;	/* NULL if the contents stand in for @cell */
 	const struct arc_slot *old;	/* set if the entry declares */
 	struct arc_disk_io *segment;	/* free to use */
 	struct arc_entry *next;
+	u16 cell;
 };
 
 struct arc_draft {
@@ -133,8 +134,10 @@ struct arc_logged {
 	void *contents;
 	struct arc_slot slot;
 	struct arc_slot old;
+	u16 cell;		/* that it stands in for */
 	u8 member;
 	bool declares;
+	bool stands_in;		/* and then it counts as declaring */
 	bool damaged;		/* its contents are not to be had */
 	struct arc_disk_io *segment;
 };

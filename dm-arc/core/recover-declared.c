@@ -8,6 +8,10 @@
  *   new, on disk;  new, decoded;  old, on disk;  old, decoded;  lost.
  *
  * So if the new version decodes, all of it is rolled forward.
+ *
+ * A data block that had no member is in the log, as a stand-in, beside each parity
+ * that covers it. That is used only if a block would be lost otherwise. Then some
+ * write has gone home, so every copy of the stand-in is there for a second recovery.
  */
 #include "commit.h"
 #include "encode.h"
@@ -17,6 +21,14 @@
 static struct arc_slot *old_slot(const struct arc_codeword *codeword, u32 cell)
 {
 	return &codeword->slice->next_slots[arc_index_of(codeword, cell)];
+}
+
+static void note_stand_in(const struct arc_codeword *codeword, const struct arc_logged *entry)
+{
+	if (entry->damaged || entry->cell >= codeword->slice->group->nr_data)
+		return;
+	arc_block_of(codeword, entry->cell)->next = entry->contents;
+	arc_block_of(codeword, entry->cell)->flags |= ARC_STOOD_IN;
 }
 
 /* Where a member's record is missing, the old checksum is the one in the checksum layer. */
@@ -35,11 +47,14 @@ static void load_slots(struct arc_sheet *sheet, const struct arc_located *entrie
 
 	codeword = arc_first_codeword(sheet);
 	for (i = 0; i < count; i++) {
+		const struct arc_logged *entry = entries[i].entry;
 		int cell = arc_seek_entry(&codeword, &entries[i]);
 
-		if (cell >= 0) {
-			*arc_slot_of(&codeword, cell) = entries[i].entry->slot;
-			*old_slot(&codeword, cell) = entries[i].entry->old;
+		if (entry->stands_in) {
+			note_stand_in(&codeword, entry);
+		} else if (cell >= 0) {
+			*arc_slot_of(&codeword, cell) = entry->slot;
+			*old_slot(&codeword, cell) = entry->old;
 		}
 	}
 }
@@ -92,6 +107,45 @@ static void fall_back(const struct arc_codeword *codeword, const struct arc_cell
 	}
 }
 
+/* Keeps in @cells those data cells that are @erased, and do not decode. */
+static void keep_undecodable(const struct arc_codeword *codeword, const struct arc_cells *erased,
+			     struct arc_cells *cells)
+{
+	const struct arc_decoding *decoding = arc_decoding_of(codeword, erased);
+	u32 cell;
+
+	for_each_set_bit(cell, cells->bits, codeword->slice->group->nr_data)
+		if (!test_bit(cell, erased->bits) || decoding->recipes[cell])
+			__clear_bit(cell, cells->bits);
+}
+
+static bool would_lose_data(const struct arc_codeword *codeword)
+{
+	struct arc_cells erased, lost;
+
+	arc_find_erased(codeword, &erased);
+	lost = erased;
+	keep_undecodable(codeword, &erased, &lost);
+	gather_old(codeword, &erased);
+	keep_undecodable(codeword, &erased, &lost);
+	return !bitmap_empty(lost.bits, codeword->slice->group->nr_data);
+}
+
+static void use_stand_ins(const struct arc_codeword *codeword)
+{
+	u32 cell;
+
+	for (cell = 0; cell < codeword->slice->group->nr_data; cell++) {
+		struct arc_block *block = arc_block_of(codeword, cell);
+
+		if (block->flags & ARC_STOOD_IN && block->state == ARC_BLOCK_ERASED) {
+			block->flags &= ~ARC_RAW;
+			block->state = ARC_BLOCK_GOOD;
+			block->value = block->next;
+		}
+	}
+}
+
 static void choose_data(const struct arc_codeword *codeword)
 {
 	u32 nr_data = codeword->slice->group->nr_data, cell;
@@ -99,11 +153,8 @@ static void choose_data(const struct arc_codeword *codeword)
 	const struct arc_decoding *decoding;
 
 	arc_find_erased(codeword, &not_new);
-	decoding = arc_decoding_of(codeword, &not_new);
-	bitmap_zero(undecodable.bits, nr_data);
-	for_each_set_bit(cell, not_new.bits, nr_data)
-		if (!decoding->recipes[cell])
-			__set_bit(cell, undecodable.bits);
+	undecodable = not_new;
+	keep_undecodable(codeword, &not_new, &undecodable);
 	if (!bitmap_empty(undecodable.bits, nr_data))
 		fall_back(codeword, &undecodable);
 
@@ -123,6 +174,8 @@ static void settle(const struct arc_codeword *codeword)
 	for (cell = 0; cell < arc_nr_cells(codeword); cell++)
 		if (arc_block_of(codeword, cell)->state == ARC_BLOCK_GOOD)
 			arc_block_of(codeword, cell)->flags |= ARC_RAW;
+	if (arc_codeword_flags(codeword) & ARC_STOOD_IN && would_lose_data(codeword))
+		use_stand_ins(codeword);
 	choose_data(codeword);
 	arc_encode_afresh(codeword);
 

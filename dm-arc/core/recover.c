@@ -246,7 +246,8 @@ static void apply(struct arc_recovery *recovery, bool declared)
 	struct arc_located located;
 
 	for (entry = transaction->entries; entry < end; entry++) {
-		if (entry->declares != declared || !locate(recovery->sheet->parity, entry, &located))
+		if (entry->declares != declared || entry->stands_in ||
+		    !locate(recovery->sheet->parity, entry, &located))
 			continue;
 		if (entry->contents)
 			redo(recovery, &located);

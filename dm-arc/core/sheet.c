@@ -251,6 +251,16 @@ u64 arc_sheet_add_bands(struct arc_sheet *sheet, u64 band, u64 end, arc_band_fil
 	return band;
 }
 
+bool arc_slice_has_discards(const struct arc_slice *slice)
+{
+	u32 i;
+
+	for (i = 0; i < slice->group->nr_data * slice->count; i++)
+		if (slice->blocks[i].flags & ARC_CHANGED && !slice->blocks[i].next)
+			return true;
+	return false;
+}
+
 u64 arc_logical_of(const struct arc_codeword *codeword, u32 cell)
 {
 	const struct arc_bands *bands = &codeword->sheet->parity->bands;

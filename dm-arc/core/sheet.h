@@ -50,6 +50,7 @@ enum arc_block_flag {
 	ARC_SET_SLOT	= BIT(7),	/* its next slot is to be set */
 	ARC_NEEDED	= BIT(8),	/* the job is about this block */
 	ARC_MISSED	= BIT(9),	/* parity that changes, but has no member to go to */
+	ARC_STOOD_IN	= BIT(10),	/* in recovery: @next is what a stand-in says of it */
 };
 
 /* A NULL value is all zeros, and is stored as unwritten. */
@@ -86,6 +87,7 @@ struct arc_slice {
 	bool full;			/* all its data is given, so only parity has pages */
 	bool unsynced;			/* its parity is not to be trusted */
 	bool declare;
+	bool stand_ins;			/* it overwrites data that has no member */
 
 	struct arc_column *columns;
 	/* These three run down one column after the other. */
@@ -231,6 +233,7 @@ static inline enum arc_io_kind arc_column_kind(const struct arc_slice *slice, u3
 								     ARC_KIND_PARITY;
 }
 
+bool arc_slice_has_discards(const struct arc_slice *slice);
 /* Of a data cell. */
 u64 arc_logical_of(const struct arc_codeword *codeword, u32 cell);
 /* Whether @data is what @slot says of the codeword's block in @column. */

@@ -170,10 +170,14 @@ static bool long_run_was_in_flux(const struct rig *rig)
 	return false;
 }
 
-/* Whether a declared write may have been replacing the data in @block at the last cut. */
+/*
+ * Whether a declared write may have been replacing the data in @block at the last cut.
+ * A block that had no member was logged whole.
+ */
 static bool may_have_been_declared(const struct rig *rig, u64 block)
 {
 	return rig->hazards.recovering && shape_declares_overwrites(&rig->shape) &&
+	       !(rig->hazards.absent & BIT(block_spot(rig, block).member)) &&
 	       oracle_nr_versions(rig->oracle, block, false) > 1 &&
 	       whole_codeword_was_in_flux(rig, block) && long_run_was_in_flux(rig);
 }
@@ -237,6 +241,9 @@ void hazards_after_start(struct rig *rig)
 		remember_dangers(rig);
 		rig->hazards.recovering = false;
 	}
+	if (!rig->read_only)
+		rig->hazards.absent = rig->lineup.nr_spares || rig->scheme->nr_spares ?
+				      0 : rig->lineup.missing;
 	oracle_set_recovered(rig->oracle, !rig->hazards.recovering && !rig->hazards.unsynced);
 }
 

@@ -24,6 +24,7 @@ struct suspect {
 
 struct hazards {
 	u32 down;			/* members that may be anything but in sync and working */
+	u32 absent;			/* those that have been away since the last start */
 	u8 spare_of[RIG_MAX_MEMBERS];	/* 1 + the distributed spare that has its cells */
 	struct suspect suspects[MAX_SUSPECTS];
 	u32 nr_suspects;

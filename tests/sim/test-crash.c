@@ -161,7 +161,7 @@ static void a_cut_at_random_loses_nothing(void)
 	count_states(BULK(3000), large_workload);
 }
 
-static void long_overwrites(void)
+static void cut_long_writes(bool degraded)
 {
 	struct shape shape = with_log(usually_small_shape());
 	struct cuts cuts;
@@ -172,6 +172,16 @@ static void long_overwrites(void)
 	shape.buffer_bytes = (256 << pick(2)) * shape.block_bytes;
 	shape.log_bytes = (256 << pick(3)) * shape.block_bytes;
 	rig = prepare(&shape);
+	if (degraded) {
+		rig_stop(rig);
+		do {
+			int member = pick_expendable_member(rig);
+
+			if (member >= 0)
+				unplug_members(rig, BIT(member));
+		} while (chance(20));
+		rig_start(rig);
+	}
 	cuts_begin(rig, &cuts, 10);
 	for (u32 round = 0; round < 2; round++) {
 		traffic_start(rig, pick(4));
@@ -183,9 +193,24 @@ static void long_overwrites(void)
 	explore_all(rig, &cuts);
 }
 
+static void long_overwrites(void)
+{
+	cut_long_writes(false);
+}
+
 static void a_cut_in_long_writes_loses_at_most_the_declared_exception(void)
 {
 	count_states(BULK(1200), long_overwrites);
+}
+
+static void degraded_long_overwrites(void)
+{
+	cut_long_writes(true);
+}
+
+static void a_cut_in_long_writes_loses_nothing_of_an_absent_member(void)
+{
+	count_states(BULK(800), degraded_long_overwrites);
 }
 
 static void interrupted_format(void)
@@ -273,6 +298,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_cut_at_every_io_loses_nothing),
 		TAP_TEST(a_cut_at_random_loses_nothing),
 		TAP_TEST(a_cut_in_long_writes_loses_at_most_the_declared_exception),
+		TAP_TEST(a_cut_in_long_writes_loses_nothing_of_an_absent_member),
 		TAP_TEST(a_format_that_was_cut_short_runs_again),
 		TAP_TEST(a_damaged_log_on_one_member_loses_nothing),
 		TAP_TEST(without_a_log_a_cut_spoils_only_unflushed_blocks),

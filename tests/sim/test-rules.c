@@ -53,6 +53,80 @@ SIM_TEST(a_flushed_long_write_survives_a_cut, 2)
 	rig_destroy(rig);
 }
 
+/* A tiny array that runs without the member of block 0. */
+static struct rig *degraded_array(const char *level, u32 nr_members)
+{
+	struct rig *rig = tiny_array(level, nr_members);
+
+	rig_stop(rig);
+	unplug_members(rig, BIT(block_spot(rig, 0).member));
+	rig_start(rig);
+	tally_reset(rig);
+	return rig;
+}
+
+SIM_TEST(a_degraded_long_write_logs_only_the_blocks_with_no_member, 6)
+{
+	struct rig *rig = degraded_array("raid5", 5);
+	struct cuts cuts;
+
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_write_fua(rig, 0, LONG_RUN);
+	cuts_end(rig);
+	CHECK(tally_blocks(rig, BIT(ARC_KIND_LOG), WRITES) < LONG_RUN * 3 / 4);
+	for (u32 i = 0; i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		rig_start(rig);
+		CHECK_EQ(rig_read_all(rig), 0);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_block_with_no_member_survives_a_cut_and_the_loss_of_either_parity, 4)
+{
+	struct rig *rig = degraded_array("raid6", 6);
+	u32 victim = codeword_spot(rig, 0, block_group(rig, 0)->nr_data + pick(2)).member;
+	struct cuts cuts;
+
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_write_fua(rig, 0, LONG_RUN);
+	cuts_end(rig);
+	for (u32 i = 0; i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		unplug_members(rig, BIT(victim));
+		rig_start(rig);
+		CHECK_EQ(rig_read(rig, 0, rig->shape.chunk_blocks), 0);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
+/* The other parity must not come to depend on a stand-in that only one member has. */
+SIM_TEST(a_stand_in_of_a_write_that_never_committed_is_not_used, 8)
+{
+	struct rig *rig = degraded_array("raid6", 6);
+	u32 second_parity = codeword_spot(rig, 0, block_group(rig, 0)->nr_data + 1).member;
+	struct holdup holdup;
+	struct cuts cuts;
+
+	holdup_begin(&holdup, rig, BIT(second_parity), ARC_KIND_LOG, ARC_IO_WRITE_FUA);
+	write_and_linger(rig, 0, LONG_RUN);
+	restore_and_free(rig, holdup_end(&holdup));
+	spoil_log(rig, second_parity, 0, rig->geometry.log_blocks);
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_start(rig);
+	cuts_end(rig);
+	for (u32 i = 0; i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		unplug_members(rig, BIT(parity_member(rig, 0)));
+		rig_start(rig);
+		CHECK_EQ(rig_read(rig, 0, rig->shape.chunk_blocks), 0);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_declared_band_stays_locked_until_earlier_ones_settle, 4)
 {
 	struct rig *rig = tiny_array("raid5", 5);
@@ -363,6 +437,9 @@ int main(int argc, char **argv)
 	static const struct tap_test tests[] = {
 		TAP_TEST(a_band_stays_locked_until_earlier_transactions_commit),
 		TAP_TEST(a_flushed_long_write_survives_a_cut),
+		TAP_TEST(a_degraded_long_write_logs_only_the_blocks_with_no_member),
+		TAP_TEST(a_block_with_no_member_survives_a_cut_and_the_loss_of_either_parity),
+		TAP_TEST(a_stand_in_of_a_write_that_never_committed_is_not_used),
 		TAP_TEST(a_declared_band_stays_locked_until_earlier_ones_settle),
 		TAP_TEST(replaying_a_short_write_spares_a_later_long_one),
 		TAP_TEST(replaying_a_long_write_spares_a_later_long_one),
