@@ -72,10 +72,10 @@ char **advise(const struct running *array)
 		*next++ = text_of("Lost sectors read as errors until they are rewritten. Restore their files from a backup.");
 	if (status->damaged)
 		*next++ = text_of("A check found %llu damaged block%s. Repair with: arcadm scrub %s",
-				  status->damaged, plural(status->damaged), name);
+				  status->damaged, arc_plural(status->damaged), name);
 	if (status->mismatches)
 		*next++ = text_of("Parity disagrees with good checksums in %llu place%s: a disk has dropped writes.\n"
 				  "    Compare the files with a backup; dmesg has the sectors.",
-				  status->mismatches, plural(status->mismatches));
+				  status->mismatches, arc_plural(status->mismatches));
 	return advice;
 }

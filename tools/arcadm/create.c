@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* New arrays. Every check that can be made comes before the first write. */
+#include "arcadm.h"
 #include "design.h"
 #include "guard.h"
 #include "hash-size.h"
@@ -9,7 +10,8 @@ static enum outcome open_members(struct line *line, char *const *paths, u32 coun
 {
 	for (u32 i = 0; i < count; i++) {
 		struct device *device;
-		int twin, ret;
+		enum outcome outcome;
+		int twin;
 
 		if (!strcmp(paths[i], "-"))
 			continue;
@@ -17,11 +19,9 @@ static enum outcome open_members(struct line *line, char *const *paths, u32 coun
 		twin = line_find(line, device);
 		line->devices[i] = device;
 
-		ret = device_open(device);
-		if (ret == -ENOENT || ret == -ENOTBLK)
-			return bad_input("%s", device->cause.text);
-		if (ret)
-			return failed("%s", device->cause.text);
+		outcome = device_outcome(device, device_open(device));
+		if (outcome)
+			return outcome;
 		if (twin >= 0)
 			return bad_input("%s and %s are the same device; name each member once",
 					 paths[twin], paths[i]);
@@ -176,6 +176,6 @@ enum outcome create_command(const struct options *options)
 	warn_of_waste(&line);
 	printf("/dev/mapper/%s is ready: %s on %u member%s.\n", name,
 	       SECTORS_TEXT(line.table->sectors), line_nr_members(&line),
-	       plural(line_nr_members(&line)));
+	       arc_plural(line_nr_members(&line)));
 	return DONE;
 }

@@ -3,7 +3,7 @@
 #ifndef ARCADM_DESIGN_H
 #define ARCADM_DESIGN_H
 
-#include "arcadm.h"
+#include "options.h"
 #include "translator/tolerance.h"
 #include "translator/translator.h"
 

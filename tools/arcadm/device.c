@@ -88,6 +88,13 @@ int device_read_super(struct device *device)
 	return ret;
 }
 
+enum outcome device_outcome(const struct device *device, int error)
+{
+	if (error == -ENOENT || error == -ENOTBLK)
+		return bad_input("%s", device->cause.text);
+	return error ? failed("%s", device->cause.text) : DONE;
+}
+
 bool device_same(const struct device *a, const struct device *b)
 {
 	struct stat a_status, b_status;

@@ -30,6 +30,8 @@ static inline void device_free_pointer(struct device **device)
 /* These return a negative errno, with device->cause set. */
 int device_open(struct device *device);
 int device_read_super(struct device *device);
+/* Prints the cause of @error, if there is one. A path that names no device is bad input. */
+enum outcome device_outcome(const struct device *device, int error);
 
 bool device_same(const struct device *a, const struct device *b);
 /* Whether it is mounted, or held by an array or anything else. */

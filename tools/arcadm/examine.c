@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What one device says about itself and its array. */
+#include "arcadm.h"
 #include "design.h"
 #include "device.h"
 #include "json-out.h"
@@ -65,7 +66,7 @@ static void print_for_people(const struct findings *findings)
 	printf("  members     %s (A in sync, a rebuilding, D stale)\n", findings->letters);
 	printf("  generation  %llu, last written to in %llu\n", super->generation,
 	       super->write_generation);
-	printf("  repaired    %llu block%s\n", super->repaired, plural(super->repaired));
+	printf("  repaired    %llu block%s\n", super->repaired, arc_plural(super->repaired));
 	if (findings->scheme)
 		printf("  matrices    %.*s%s\n", SHOWN_SCHEME_BYTES, findings->scheme->text,
 		       strlen(findings->scheme->text) > SHOWN_SCHEME_BYTES ?
@@ -117,15 +118,13 @@ enum outcome examine_command(const struct options *options)
 	};
 	struct device *device __cleanup(device_free_pointer) = device_at(options->operands[0]);
 	struct findings findings = { .device = device };
-	int ret;
+	enum outcome outcome;
 
 	if (options->json && options->export)
 		return bad_input("give --json or --export, not both");
-	ret = device_read_super(device);
-	if (ret == -ENOENT || ret == -ENOTBLK)
-		return bad_input("%s", device->cause.text);
-	if (ret)
-		return failed("%s", device->cause.text);
+	outcome = device_outcome(device, device_read_super(device));
+	if (outcome)
+		return outcome;
 	if (options->export) {
 		print_for_udev(device->super);
 		return DONE;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a scheme looks like, what it survives, and what it costs. */
+#include "arcadm.h"
 #include "design.h"
 #include "json-out.h"
 #include "translator/cost.h"
@@ -98,13 +99,13 @@ static void print_failures(const struct explanation *facts)
 	printf("\nFailures\n");
 	if (tolerance->tolerates)
 		printf("  Survives any %u failed disk%s (%s).\n", tolerance->tolerates,
-		       plural(tolerance->tolerates),
+		       arc_plural(tolerance->tolerates),
 		       tolerance->sampled ? "sampled: there are too many sets to try all" :
 					    "proved by enumeration");
 	else
 		printf("  Does not always survive one failed disk.\n");
 
-	printf("  Loses data without disk%s", plural(tolerance->fatal.count));
+	printf("  Loses data without disk%s", arc_plural(tolerance->fatal.count));
 	for (u32 i = 0; i < tolerance->fatal.count; i++)
 		printf("%s %u", i ? "," : "", tolerance->fatal.members[i]);
 	printf(".\n");
@@ -147,9 +148,9 @@ static void print_for_people(const struct explanation *facts, const char *name)
 	const struct arc_scheme *scheme = facts->scheme;
 
 	printf("%s on %u disk%s: %.1f%% usable, the capacity of %.4g\n", name, scheme->nr_members,
-	       plural(scheme->nr_members), 100 * facts->usable, facts->usable * scheme->nr_members);
+	       arc_plural(scheme->nr_members), 100 * facts->usable, facts->usable * scheme->nr_members);
 	if (scheme->nr_spares)
-		printf("%u distributed spare%s\n", scheme->nr_spares, plural(scheme->nr_spares));
+		printf("%u distributed spare%s\n", scheme->nr_spares, arc_plural(scheme->nr_spares));
 	print_layout(scheme);
 	print_equations(scheme);
 	print_failures(facts);

@@ -7,7 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "assemble.h"
+#include "arcadm.h"
+#include "assembly.h"
 #include "guard.h"
 #include "host-access.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "arcadm.h"
 #include "running.h"
 
 static enum outcome lengthen(struct running *array, u64 wanted_bytes)

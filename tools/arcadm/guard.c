@@ -11,12 +11,10 @@
 
 enum outcome guard_block_device(struct device *device)
 {
-	int ret = device_open(device);
+	enum outcome outcome = device_outcome(device, device_open(device));
 
-	if (ret == -ENOENT || ret == -ENOTBLK)
-		return bad_input("%s", device->cause.text);
-	if (ret)
-		return failed("%s", device->cause.text);
+	if (outcome)
+		return outcome;
 	if (!device->number)
 		return bad_input("%s is a plain file; attach it with \"losetup --find --show\" first",
 				 device->path);

@@ -3,7 +3,7 @@
 #ifndef ARCADM_LINE_H
 #define ARCADM_LINE_H
 
-#include "arcadm.h"
+#include "options.h"
 #include "device.h"
 #include "mapper.h"
 

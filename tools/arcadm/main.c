@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* arcadm: makes, starts and looks after dm-arc arrays. */
 #include "arcadm.h"
-#include "gf.h"
+#include "program.h"
 
 #define ANY		U32_MAX
 #define DESIGN_FLAGS	" level scheme chunk checksum size log resync option "
@@ -69,57 +69,16 @@ static const struct command commands[] = {
 	  "  arcadm table --level raid5 /dev/sd[bcd] | dmsetup create tank\n" },
 };
 
-static void print_overview(FILE *out)
-{
-	fputs("Usage: arcadm COMMAND [OPTION...] [OPERAND...]\n\nCommands:\n", out);
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		fprintf(out, "  %-9s %s\n", commands[i].name, commands[i].summary);
-	fputs("\nExamples:\n"
-	      "  arcadm create tank --level raid5 /dev/sdb /dev/sdc /dev/sdd\n"
-	      "  arcadm status tank\n"
-	      "  arcadm replace tank 1 /dev/sde --wait\n"
-	      "\n\"arcadm COMMAND --help\" and arcadm(8) say more.\n", out);
-}
-
-static enum outcome run(int argc, char **argv)
-{
-	struct options options = {};
-	enum outcome outcome;
-
-	for (const struct command *command = commands; command < commands + ARRAY_SIZE(commands);
-	     command++) {
-		if (strcmp(argv[0], command->name))
-			continue;
-		outcome = options_parse(&options, command, argc, argv);
-		if (!outcome && options.operands)
-			outcome = command->run(&options);
-		while (options.nr_table_options)
-			free(options.table_options[--options.nr_table_options]);
-		return outcome;
-	}
-	return bad_input("there is no command \"%s\"; \"arcadm --help\" lists them", argv[0]);
-}
+static const struct program arcadm = {
+	commands, ARRAY_SIZE(commands),
+	"  arcadm create tank --level raid5 /dev/sdb /dev/sdc /dev/sdd\n"
+	"  arcadm status tank\n"
+	"  arcadm replace tank 1 /dev/sde --wait\n",
+};
 
 int main(int argc, char **argv)
 {
-	enum outcome outcome = DONE;
+	struct options options = {};
 
-	if (argc < 2) {
-		print_overview(stderr);
-		return BAD_INPUT;
-	}
-
-	arc_gf_init();
-	if (!strcmp(argv[1], "help") && argc == 3)
-		outcome = run(2, (char *[]){ argv[2], "--help", NULL });
-	else if (!strcmp(argv[1], "help") || !strcmp(argv[1], "--help") || !strcmp(argv[1], "-h"))
-		print_overview(stdout);
-	else if (!strcmp(argv[1], "--version"))
-		puts("arcadm " ARCADM_VERSION);
-	else
-		outcome = run(argc - 1, argv + 1);
-
-	if ((fflush(stdout) || ferror(stdout)) && !outcome)
-		return failed("cannot write the output: %s", strerror(errno));
-	return outcome;
+	return program_run(&arcadm, &options, argc, argv);
 }

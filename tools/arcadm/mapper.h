@@ -29,7 +29,6 @@ bool mapper_has(const char *name);
 int mapper_query(const char *name, enum mapper_query query, struct mapping *mapping);
 /* The names of all arrays, sorted and ending in a NULL; or NULL, with the cause printed. */
 char **mapper_list(void);
-void mapper_free_list(char ***names);
 
 enum outcome mapper_create(const char *name, const struct mapping *table);
 /* Goes back to @old if @table cannot be started. */

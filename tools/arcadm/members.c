@@ -1,44 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Changing the members of a running array. */
+/* add and replace: bringing a device into a running array. */
+#include "arcadm.h"
 #include "guard.h"
 #include "progress.h"
-
-/* A member is named by its index, or by its device. */
-static enum outcome find_member(const struct running *array, const char *word, u32 *member)
-{
-	struct device *device __cleanup(device_free_pointer) = device_at(word);
-	u32 nr_members = line_nr_members(&array->line);
-	u64 index;
-
-	if (!arc_parse_number(word, U32_MAX, &index))
-		index = line_find(&array->line, device);
-	if (index >= nr_members)
-		return bad_input("%s is not a member of %s; \"arcadm status %s\" lists members 0 to %u",
-				 word, array->name, array->name, nr_members - 1);
-	*member = index;
-	return DONE;
-}
-
-enum outcome fail_command(const struct options *options)
-{
-	struct running array __cleanup(running_close) = {};
-	char *message __autofree = NULL, *purpose __autofree = NULL;
-	enum outcome outcome;
-	u32 member;
-
-	outcome = running_open_to_change(&array, options->operands[0]) ?:
-		  find_member(&array, options->operands[1], &member);
-	if (outcome)
-		return outcome;
-
-	message = text_of("fail %u", member);
-	purpose = text_of("fail member %u, which %s may not be able to do without", member,
-			  array.name);
-	if (strchr("Aa", array.status.members[member]) && running_tell(&array, purpose, message))
-		return FAILED;
-	printf("Member %u is out of use, and %s is %s.\n", member, array.name, array.status.state);
-	return DONE;
-}
 
 /* A command that brings a device into an array. */
 struct change {
@@ -195,7 +159,7 @@ static enum outcome replace(struct change *change)
 	int place;
 
 	outcome = begin_change(change, change->options->operands[2]) ?:
-		  find_member(array, change->options->operands[1], &member) ?:
+		  running_find_member(array, change->options->operands[1], &member) ?:
 		  guard_unsynced(change);
 	if (outcome)
 		return outcome;

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "arcadm.h"
 #include "running.h"
 
 /* Some changes, such as a first table, raise no event. */

@@ -3,7 +3,7 @@
 #include <getopt.h>
 #include <stddef.h>
 
-#include "arcadm.h"
+#include "options.h"
 #include "translator/translator.h"
 
 #define FIRST_LONG_ONLY		256
@@ -100,8 +100,11 @@ static enum outcome set_flag(struct options *options, const struct flag *flag, c
 					 flag->name, value);
 		break;
 	case COUNT:
+	case POSITIVE:
 		if (!arc_parse_number(value, U32_MAX, &number))
 			return bad_input("--%s takes a number, not \"%s\"", flag->name, value);
+		if (flag->type == POSITIVE && !number)
+			return bad_input("--%s must be at least 1", flag->name);
 		*(u32 *)field = number;
 		break;
 	default:

@@ -28,11 +28,6 @@ char *plain_text(const char *text);
 #define SECTORS_TEXT(sectors)	SIZE_TEXT((u64)(sectors) << ARC_SECTOR_SHIFT)
 const char *format_size(u64 bytes, char *buffer);
 
-static inline const char *plural(u64 count)
-{
-	return count == 1 ? "" : "s";
-}
-
 /* Running out of memory ends the program. */
 void *must(void *memory);
 __printf(1, 2) char *text_of(const char *format, ...);

@@ -77,7 +77,7 @@ enum outcome wait_for_rebuild(struct running *array)
 	for (unsigned int polls = 0;; polls++) {
 		if (wait_until_idle(array))
 			return FAILED;
-		if (polls == GRACE_POLLS || (!status->members[strspn(status->members, "A")] &&
+		if (polls == GRACE_POLLS || (status_is_whole(status) &&
 					     bitmap_empty(status->replacing, ARC_MAX_MEMBERS)))
 			return DONE;
 		usleep(POLL_MICROSECONDS);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "arcadm.h"
 #include "journal.h"
 #include "progress.h"
 
@@ -52,7 +53,7 @@ static enum outcome verify_by_journal(const struct running *array, const char *p
 	    journal_walk(path, data_mode, &visitor, doubt))
 		return FAILED;
 	printf("Verified %s that the journal names: %llu block%s repaired, %llu lost.\n",
-	       SECTORS_TEXT(verifier.sectors), verifier.repaired, plural(verifier.repaired),
+	       SECTORS_TEXT(verifier.sectors), verifier.repaired, arc_plural(verifier.repaired),
 	       verifier.lost);
 	return DONE;
 }
@@ -102,7 +103,7 @@ static enum outcome start_scanning(struct running *array, bool wait)
 	if (array->status.unsynced)
 		return failed("the scan of %s did not finish; dmesg has the cause", array->name);
 	printf("%s is in step: %llu block%s lost.\n", array->name, array->status.lost,
-	       plural(array->status.lost));
+	       arc_plural(array->status.lost));
 	return DONE;
 }
 

@@ -194,40 +194,17 @@ enum outcome running_tell(struct running *array, const char *purpose, const char
 	return running_refresh(array);
 }
 
-enum outcome stop_command(const struct options *options)
+enum outcome running_find_member(const struct running *array, const char *word, u32 *member)
 {
-	struct running array __cleanup(running_close) = {};
+	struct device *device __cleanup(device_free_pointer) = device_at(word);
+	u32 nr_members = line_nr_members(&array->line);
+	u64 index;
 
-	return running_open(&array, options->operands[0]) ?: mapper_remove(array.name);
-}
-
-enum outcome locate_command(const struct options *options)
-{
-	struct running array __cleanup(running_close) = {};
-	char *reply __autofree = NULL;
-	char *rest;
-	u64 sector;
-
-	if (!arc_parse_number(options->operands[1], U64_MAX, &sector))
-		return bad_input("\"%s\" is not a sector number", options->operands[1]);
-	if (running_open(&array, options->operands[0]))
-		return FAILED;
-	if (sector >= array.loaded.sectors)
-		return bad_input("%s ends at sector %llu", array.name,
-				 (u64)array.loaded.sectors - 1);
-
-	reply = mapper_message(array.name, "locate %llu", sector);
-	if (!reply)
-		return failed("cannot locate sector %llu: %s", sector, strerror(errno));
-	for (char *row = strtok_r(reply, "\n", &rest); row; row = strtok_r(NULL, "\n", &rest)) {
-		unsigned int member;
-		char kind[16];
-		u64 offset;
-
-		if (sscanf(row, "%15s %u %llu", kind, &member, &offset) != 3 ||
-		    member >= line_nr_members(&array.line))
-			return failed("the kernel's reply \"%s\" makes no sense", row);
-		printf("%s %s %llu\n", kind, line_path(&array.line, member), offset);
-	}
+	if (!arc_parse_number(word, U32_MAX, &index))
+		index = line_find(&array->line, device);
+	if (index >= nr_members)
+		return bad_input("%s is not a member of %s; \"arcadm status %s\" lists members 0 to %u",
+				 word, array->name, array->name, nr_members - 1);
+	*member = index;
 	return DONE;
 }

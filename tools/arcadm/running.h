@@ -40,6 +40,8 @@ enum outcome running_refresh(struct running *array);
 enum outcome running_reload(struct running *array);
 /* The member whose superblock speaks for the array, or NULL with the cause printed. */
 const struct device *running_speaker(const struct running *array);
+/* @word is its index, or its device. */
+enum outcome running_find_member(const struct running *array, const char *word, u32 *member);
 /* Sends a message that has no reply. @purpose completes "cannot ...". */
 enum outcome running_tell(struct running *array, const char *purpose, const char *message);
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* assemble --scan: finds arrays on all of the machine's block devices. */
 #include <glob.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "assemble.h"
+#include "assembly.h"
 #include "running.h"
+#include "scan.h"
 
 static bool read_attribute(const char *directory, const char *name, char *value, size_t size)
 {

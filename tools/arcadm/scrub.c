@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "arcadm.h"
 #include "progress.h"
 
 static void report(const struct running *array, bool check, u64 repaired_before)

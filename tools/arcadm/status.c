@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* How an array is, for people and as JSON. */
 #include "advice.h"
+#include "arcadm.h"
 #include "design.h"
 #include "json-out.h"
 #include "progress.h"
@@ -96,7 +97,7 @@ static void print_array(const struct running *array)
 	       LEVEL_TEXT(table->scheme, table->checksum.peer), SECTORS_TEXT(table->sectors),
 	       SIZE_TEXT((u64)table->chunk_blocks * table->block_bytes),
 	       CHECKSUM_TEXT(&table->checksum), log_mode_name(table->log));
-	printf("  %llu block%s repaired, %llu lost\n", status->repaired, plural(status->repaired),
+	printf("  %llu block%s repaired, %llu lost\n", status->repaired, arc_plural(status->repaired),
 	       status->lost);
 
 	print_members(array);

@@ -3,7 +3,7 @@
 #ifndef ARCSIM_H
 #define ARCSIM_H
 
-#include "arcadm/arcadm.h"
+#include "arcadm/options.h"
 
 #define DEFAULT_SEED	1
 

@@ -70,6 +70,6 @@ void intents_guide(struct intents *intents, struct machine *machine)
 	}
 	if (!error && !machine_message(machine, "resync done"))
 		history_add(&machine->history,
-			    text_of("guided to %llu write%s", count, plural(count)));
+			    text_of("guided to %llu write%s", count, arc_plural(count)));
 	retire(intents, U64_MAX);
 }

@@ -2,8 +2,8 @@
 /* arcsim: runs dm-arc's core on simulated disks, or on files and block devices. */
 #include <stddef.h>
 
+#include "arcadm/program.h"
 #include "arcsim.h"
-#include "gf.h"
 #include "table.h"
 
 #define FIELD(name)	offsetof(struct settings, name)
@@ -21,13 +21,13 @@ static const struct flag flags[] = {
 	{ "profile", 'p', TEXT, FIELD(profile), "FILE", "a synthetic workload" },
 	{ "trace", 't', TEXT, FIELD(trace), "FILE", "a workload of tuples, or an iolog of fio's" },
 	{ "threads", 'j', TEXT, FIELD(threads), "N[,N...]", "requests at a time; a run for each" },
-	{ "requests", 'r', COUNT, FIELD(nr_requests), "N", "stop after so many (10000)" },
+	{ "requests", 'r', POSITIVE, FIELD(nr_requests), "N", "stop after so many (10000)" },
 	{ "duration", 0, TEXT, FIELD(duration), "TIME", "stop after so long, as in 30s" },
 	{ "until-idle", 0, SWITCH, FIELD(until_idle), NULL,
 	  "stop when the faults, and any rebuild, resync or scrub, are over" },
 	{ "fault", 0, LINES, FIELD(fault_lines), "LINE", "a line of a schedule; may be repeated" },
 	{ "faults", 0, TEXT, FIELD(fault_file), "FILE", "a schedule of faults" },
-	{ "seed", 0, COUNT, FIELD(seed), "N", "for all random choices (1)" },
+	{ "seed", 0, POSITIVE, FIELD(seed), "N", "for all random choices (1)" },
 	{ "verify", 0, SWITCH, FIELD(verify), NULL, "check every block that is read" },
 	{ "plot", 0, TEXT, FIELD(plot), "FILE", "draw a .svg or .png, or write gnuplot's .gp" },
 	{ "dot", 0, SWITCH, FIELD(dot), NULL, "print a Graphviz graph" },
@@ -50,59 +50,18 @@ static const struct command commands[] = {
 	  flags },
 };
 
-static void print_overview(FILE *out)
-{
-	fputs("Usage: arcsim COMMAND [OPTION...] [OPERAND...]\n\nCommands:\n", out);
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		fprintf(out, "  %-5s %s\n", commands[i].name, commands[i].summary);
-	fputs("\nExamples:\n", out);
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		fputs(commands[i].examples, out);
-	fputs("\n\"arcsim COMMAND --help\" and arcsim(8) say more.\n", out);
-}
-
-static enum outcome run(const struct command *command, int argc, char **argv)
-{
-	struct settings settings = {};
-	struct options *options = &settings.options;
-	enum outcome outcome = options_parse(options, command, argc, argv);
-
-	if (!outcome && options->operands)
-		outcome = command->run(options);
-	while (options->nr_table_options)
-		free(options->table_options[--options->nr_table_options]);
-	free(settings.access_lines);
-	free(settings.fault_lines);
-	return outcome;
-}
-
-static enum outcome dispatch(int argc, char **argv)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (!strcmp(argv[0], commands[i].name))
-			return run(&commands[i], argc, argv);
-
-	if (!strcmp(argv[0], "--version"))
-		puts("arcsim " ARCADM_VERSION);
-	else if (!strcmp(argv[0], "help") || !strcmp(argv[0], "--help") || !strcmp(argv[0], "-h"))
-		print_overview(stdout);
-	else
-		return bad_input("there is no command \"%s\"; \"arcsim --help\" lists them",
-				 argv[0]);
-	return DONE;
-}
+static const struct program arcsim = {
+	commands, ARRAY_SIZE(commands),
+	"  arcsim run -l raid6 -n 8 -a '70% read size=8K' -a '30% write size=8K' -j 1,8,64\n"
+	"  arcsim plan -l raid5 -n 5 write 0\n",
+};
 
 int main(int argc, char **argv)
 {
-	enum outcome outcome;
+	struct settings settings = {};
+	enum outcome outcome = program_run(&arcsim, &settings.options, argc, argv);
 
-	if (argc < 2) {
-		print_overview(stderr);
-		return BAD_INPUT;
-	}
-	arc_gf_init();
-	outcome = dispatch(argc - 1, argv + 1);
-	if ((fflush(stdout) || ferror(stdout)) && !outcome)
-		return failed("cannot write the output: %s", strerror(errno));
+	free(settings.access_lines);
+	free(settings.fault_lines);
 	return outcome;
 }

@@ -37,7 +37,7 @@ static enum outcome set_queue(struct script *script, struct sim_drive_spec *spec
 		spec->discipline = SIM_FIFO;
 	else if (!strcmp(word, "sstf"))
 		spec->discipline = SIM_SSTF;
-	else if (!strcmp(word, "cscan") || !strcmp(word, "c-scan"))
+	else if (!strcmp(word, "cscan"))
 		spec->discipline = SIM_CSCAN;
 	else
 		return script_expected(script, word, "fifo, sstf or cscan");

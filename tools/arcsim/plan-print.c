@@ -19,7 +19,7 @@ static void print_request(const struct plan *plan)
 	const struct arc_access *access = &plan->access;
 
 	printf("%s %u block%s at %llu", op_names[access->op], access->nr_blocks,
-	       plural(access->nr_blocks), access->logical_block);
+	       arc_plural(access->nr_blocks), access->logical_block);
 }
 
 static bool begins_deferred(const struct plan *plan, const struct plan_io *io)

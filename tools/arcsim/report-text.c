@@ -107,7 +107,7 @@ void report_text(const struct machine *machine, const struct result *results, si
 	print_array(machine);
 	if (count > 1)
 		print_sweep(results, count);
-	printf("%u thread%s for %.3f s\n", last->threads, plural(last->threads),
+	printf("%u thread%s for %.3f s\n", last->threads, arc_plural(last->threads),
 	       in_seconds(last->elapsed_ns));
 	print_requests(last);
 	print_disks(machine, last);

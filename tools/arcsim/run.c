@@ -127,7 +127,7 @@ static enum outcome report(const struct machine *machine, const struct sweep *sw
 	for (size_t i = 0; i < sweep->count; i++)
 		nr_wrong += sweep->results[i].nr_wrong;
 	if (nr_wrong)
-		return failed("reads returned %llu wrong block%s", nr_wrong, plural(nr_wrong));
+		return failed("reads returned %llu wrong block%s", nr_wrong, arc_plural(nr_wrong));
 	return DONE;
 }
 
