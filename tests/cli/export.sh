@@ -79,6 +79,14 @@ lost_blocks_are_listed_and_zeroed()
 	cmp out whole
 }
 
+damage_is_caught_even_if_the_array_leaves_checks_to_scrubs()
+{
+	written raid5 --checksum xxhash64,verify=scrub -a read -r 1
+	arcadm export whole a b c d
+	spoil a 2
+	arcadm export - a b c d | cmp - whole
+}
+
 nothing_is_overwritten_by_mistake()
 {
 	written raid10 -a read -r 1
@@ -105,5 +113,6 @@ run_cases \
 	unwritten_space_becomes_holes \
 	a_dirty_array_is_replayed_in_memory_only \
 	lost_blocks_are_listed_and_zeroed \
+	damage_is_caught_even_if_the_array_leaves_checks_to_scrubs \
 	nothing_is_overwritten_by_mistake \
 	an_output_that_fills_up_is_a_failure

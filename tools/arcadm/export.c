@@ -230,6 +230,8 @@ static enum outcome export_line(const struct line *line, const struct arc_super 
 		devs[i] = line->devices[i] ? line->devices[i]->dev : NULL;
 	line->table->read_only = true;
 	line->table->degraded = true;
+	/* Even with verify=scrub: a rescue must not copy out damage. */
+	line->table->checksum.verify = ARC_VERIFY_READ;
 	array = arc_array_create(line->table, devs, "arcadm", ignore_event, NULL, &error);
 	if (IS_ERR(array))
 		return failed("%s", error.text);
