@@ -76,16 +76,24 @@ void arc_want_for_write(const struct arc_codeword *codeword)
 	arc_want_cells(codeword, &plan.inputs[method], reads[method]);
 }
 
+/* Reads also fail when a cable is pulled. That must halt the array, and lose nothing. */
+static void make_sure_of_members(struct arc_sheet *sheet)
+{
+	u32 member;
+
+	for_each_set_bit(member, sheet->away, sheet->members->nr_members)
+		arc_member_fail(sheet->members, member, "it reads nothing");
+	arc_members_probe(sheet->members);
+	sheet->probed = true;
+}
+
 void arc_change_to_poison(const struct arc_codeword *codeword, u32 cell)
 {
 	struct arc_sheet *sheet = codeword->sheet;
 	struct arc_block *block = arc_block_of(codeword, cell);
 
-	/* Reads also fail when a cable is pulled. That must halt the array, and lose nothing. */
 	if (!sheet->probed)
-		arc_members_probe(sheet->members);
-	sheet->probed = true;
-
+		make_sure_of_members(sheet);
 	arc_poison(sheet->members, arc_logical_of(codeword, cell), block->page);
 	arc_change(codeword, cell, block->page);
 }

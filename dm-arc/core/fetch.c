@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "fetch.h"
 
+#define READ_TRIES	3
+
 bool arc_find_erased(const struct arc_codeword *codeword, struct arc_cells *erased)
 {
 	bool any = false;
@@ -115,13 +117,35 @@ static bool lacks_slots(const struct arc_column *column)
 	return column->wants_slots && !column->has_slots;
 }
 
+static bool is_worth_asking_again(struct arc_sheet *sheet, u32 member)
+{
+	if (test_bit(member, sheet->away) || !arc_member_writable(sheet->members, member))
+		return false;
+	if (arc_member_answers(sheet->members, member, sheet->spare_page))
+		return true;
+	__set_bit(member, sheet->away);
+	return false;
+}
+
+static bool any_unknown(const struct arc_slot *slots, u32 count)
+{
+	while (count--)
+		if (slots[count].state == ARC_SLOT_UNKNOWN)
+			return true;
+	return false;
+}
+
 static void load_slots(struct arc_sheet *sheet, struct arc_slice *slice, u32 index)
 {
 	struct arc_column *column = &slice->columns[index];
-	u32 first = index * slice->count, disagree, i;
+	u32 first = index * slice->count, tries = 0, disagree, i;
 
-	disagree = arc_slots_get(sheet->parity->checksums, column->member, column->member_block,
-				 slice->count, slice->slots + first, ARC_CACHE_READ);
+	do {
+		disagree = arc_slots_get(sheet->parity->checksums, column->member,
+					 column->member_block, slice->count, slice->slots + first,
+					 ARC_CACHE_READ);
+	} while (column->readable && any_unknown(slice->slots + first, slice->count) &&
+		 ++tries < READ_TRIES && is_worth_asking_again(sheet, column->member));
 	column->has_slots = true;
 	for (i = 0; disagree && column->readable && i < slice->count; i++)
 		if (disagree & BIT(i))
@@ -235,13 +259,62 @@ static bool fetch_wanted(struct arc_sheet *sheet)
 	return erased;
 }
 
+static bool needs_failed_read(const struct arc_codeword *codeword)
+{
+	struct arc_cells erased;
+
+	if (!(arc_codeword_flags(codeword) & ARC_UNREADABLE))
+		return false;
+	arc_find_erased(codeword, &erased);
+	return codeword->slice->unsynced || !arc_decoding_of(codeword, &erased)->complete;
+}
+
+/* Returns true if there is anything to read again. @asked has the members that answered. */
+static bool forget_failed_reads(const struct arc_codeword *codeword, unsigned long *asked)
+{
+	bool any = false;
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++) {
+		struct arc_block *block = arc_block_of(codeword, i);
+		u32 member = codeword->slice->columns[i].member;
+
+		if (!(block->flags & ARC_UNREADABLE) ||
+		    !(test_bit(member, asked) || is_worth_asking_again(codeword->sheet, member)))
+			continue;
+		__set_bit(member, asked);
+		block->flags &= ~(ARC_DAMAGED | ARC_UNREADABLE);
+		block->state = ARC_BLOCK_UNREAD;
+		any = true;
+	}
+	return any;
+}
+
+static bool prepare_retry(struct arc_sheet *sheet)
+{
+	DECLARE_BITMAP(asked, ARC_MAX_MEMBERS) = {};
+	struct arc_codeword codeword;
+	bool any = false;
+
+	arc_for_each_codeword(codeword, sheet)
+		if (needs_failed_read(&codeword))
+			any |= forget_failed_reads(&codeword, asked);
+	return any;
+}
+
 void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codeword *codeword))
 {
 	struct arc_codeword codeword;
+	bool any_erased = false;
+	u32 tries = 0;
 
-	do {
+	for (;;) {
 		arc_for_each_codeword(codeword, sheet)
 			if (!codeword.slice->full)
 				want_fn(&codeword);
-	} while (fetch_wanted(sheet));
+		if (fetch_wanted(sheet))
+			any_erased = true;
+		else if (!any_erased || ++tries == READ_TRIES || !prepare_retry(sheet))
+			return;
+	}
 }

@@ -209,6 +209,18 @@ void arc_members_halt(struct arc_members *members, const char *cause)
 	members->notify(members, ARC_NOW);
 }
 
+bool arc_member_answers(struct arc_members *members, u32 member, void *block)
+{
+	struct arc_dev *dev = arc_member_disk(members, member)->dev;
+	u32 copy;
+
+	for (copy = 0; copy < ARC_NR_COPIES; copy++)
+		if (!arc_dev_transfer(dev, ARC_IO_READ, arc_super_sector(dev, copy), block,
+				      members->geometry->block_bytes))
+			return true;
+	return false;
+}
+
 bool arc_member_add(struct arc_members *members, struct arc_batch *batch, u32 member,
 		    u64 disk_block, struct arc_disk_io *segment)
 {

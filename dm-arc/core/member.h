@@ -130,6 +130,9 @@ void arc_member_count(struct arc_members *members, u32 member, enum arc_counter 
 /* From now on all I/O fails, and nothing more is written. */
 void arc_members_halt(struct arc_members *members, const char *cause);
 
+/* Whether a member that is, or just was, writable can read either superblock into @block. */
+bool arc_member_answers(struct arc_members *members, u32 member, void *block);
+
 /* Adds a segment, unless the member is stale: then it just fails, and false is returned. */
 bool arc_member_add(struct arc_members *members, struct arc_batch *batch, u32 member,
 		    u64 disk_block, struct arc_disk_io *segment);

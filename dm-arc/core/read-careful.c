@@ -48,20 +48,14 @@ static void choose_blocks(struct arc_reader *reader, struct arc_codeword codewor
 	}
 }
 
-/* A disk that cannot even read its first block is away, and may bring its blocks back. */
+/* A disk that is away may bring its blocks back. */
 static bool waits_for_disk(const struct arc_codeword *codeword)
 {
-	struct arc_sheet *sheet = codeword->sheet;
 	u32 i;
 
-	for (i = 0; i < arc_nr_cells(codeword); i++) {
-		u32 member = codeword->slice->columns[i].member;
-
-		if (arc_block_of(codeword, i)->flags & ARC_UNREADABLE &&
-		    arc_dev_transfer(arc_member_disk(sheet->members, member)->dev, ARC_IO_READ, 0,
-				     sheet->spare_page, sheet->members->geometry->block_bytes))
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		if (test_bit(codeword->slice->columns[i].member, codeword->sheet->away))
 			return true;
-	}
 	return false;
 }
 

@@ -123,6 +123,7 @@ void arc_sheet_begin(struct arc_sheet *sheet)
 	sheet->used = (struct arc_sheet_size) {};
 	sheet->columns_used = 0;
 	sheet->probed = false;
+	bitmap_zero(sheet->away, ARC_MAX_MEMBERS);
 }
 
 static bool starts_band(const struct arc_sheet *sheet, const struct arc_slice *slice)

@@ -108,6 +108,7 @@ struct arc_sheet {
 	struct arc_sheet_size size;
 	struct arc_sheet_size used;
 	u32 columns_used;
+	DECLARE_BITMAP(away, ARC_MAX_MEMBERS);	/* members that were found to read nothing */
 
 	struct arc_slice *slices;
 	struct arc_column *columns;

@@ -85,6 +85,62 @@ SIM_TEST(a_member_that_fails_a_fifth_of_its_reads_is_kept, 4)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_member_that_reads_nothing_halts_a_rebuild_and_loses_nothing, 4)
+{
+	struct rig *rig = full_array("raid5", 3);
+
+	begin_rebuild(rig, 2);
+	hazards_lose(rig, 0);
+	rig_disk(rig, 0)->faults.read_error_percent = 100;
+	rig_wait_idle(rig);
+	CHECK_STATUS(rig, "state", "failed");
+	restart_after_outage(rig);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+/* These glitches are not noted as hazards, so the oracle allows no loss. */
+static void rebuild_past_glitches(u64 (*disk_block)(const struct arc_geometry *geometry))
+{
+	struct shape shape = level_shape("raid5", 3);
+	struct rig *rig;
+
+	/* A longer read that fails is tried again in pieces anyway. */
+	shape.chunk_blocks = 1;
+	shape.unit_blocks = 1;
+	shape.nr_blocks = 16;
+	rig = full_array_of(&shape);
+	begin_rebuild(rig, 2);
+	for (u32 i = 0; i < 2; i++)
+		sim_flaws_add(&rig_disk(rig, 0)->flaws, (struct sim_flaw){
+			SIM_READ_GLITCH, disk_block(&rig->geometry) << rig->geometry.block_shift, 1
+		});
+	rig_wait_idle(rig);
+	CHECK_EQ(rig_disk(rig, 0)->flaws.count, 0);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static u64 a_data_block(const struct arc_geometry *geometry)
+{
+	return arc_disk_block(geometry, 7);
+}
+
+static u64 a_checksum_block(const struct arc_geometry *geometry)
+{
+	return arc_slot_place(geometry, 7).disk_block;
+}
+
+SIM_TEST(a_rebuild_tries_a_failed_read_again_before_it_gives_up_a_block, 4)
+{
+	rebuild_past_glitches(a_data_block);
+}
+
+SIM_TEST(a_rebuild_tries_a_failed_read_of_checksums_again, 4)
+{
+	rebuild_past_glitches(a_checksum_block);
+}
+
 SIM_TEST(a_damaged_checksum_block_is_one_repair, 4)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -322,6 +378,9 @@ int main(int argc, char **argv)
 		TAP_TEST(a_misdirected_write_is_two_repairs),
 		TAP_TEST(a_bad_sector_is_healed_by_the_read_that_meets_it),
 		TAP_TEST(a_member_that_fails_a_fifth_of_its_reads_is_kept),
+		TAP_TEST(a_member_that_reads_nothing_halts_a_rebuild_and_loses_nothing),
+		TAP_TEST(a_rebuild_tries_a_failed_read_again_before_it_gives_up_a_block),
+		TAP_TEST(a_rebuild_tries_a_failed_read_of_checksums_again),
 		TAP_TEST(a_damaged_checksum_block_is_one_repair),
 		TAP_TEST(a_scrub_repairs_a_checksum_block_that_is_damaged_while_cached),
 		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
