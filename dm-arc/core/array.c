@@ -102,6 +102,7 @@ struct arc_array *arc_array_create(const struct arc_table *table, struct arc_dev
 	if (!array)
 		return ERR_PTR(arc_fail(error, -ENOMEM, "no memory for the array"));
 	array->table = table;
+	mutex_init(&array->names_mutex);
 	memcpy(array->devs, devs, arc_table_nr_devices(table) * sizeof(*devs));
 	strscpy(array->name, name, sizeof(array->name));
 	array->keeper.event = event;

@@ -27,6 +27,8 @@ void arc_array_destroy(struct arc_array *array);
  * runs, or stopping one that does not, does nothing.
  */
 int arc_array_start(struct arc_array *array, struct arc_error *error);
+/* While this is set, and until the next start, a long message gives up. Does not sleep. */
+void arc_array_will_stop(struct arc_array *array, bool will);
 /* No request may be outstanding. Leaves the members clean, if they still work. */
 void arc_array_stop(struct arc_array *array);
 

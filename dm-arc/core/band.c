@@ -118,3 +118,24 @@ void arc_band_unlock(struct arc_bands *bands, struct arc_band_lock *lock)
 	if (wq_has_sleeper(&bucket->wait))
 		wake_up_all(&bucket->wait);
 }
+
+bool arc_codewords_in_range(const struct arc_bands *bands, u64 number, u64 first, u64 end,
+			    u32 *offset, u32 *count)
+{
+	struct arc_band band = arc_band_at(bands, number);
+	const struct arc_group *group = &bands->scheme->groups[band.group];
+	u32 low = band.count, high = 0, i;
+
+	for (i = 0; i < group->nr_data; i++) {
+		u64 start = arc_logical_block(bands, band.stripe,
+					      arc_group_cell(bands->scheme, group, i), band.first);
+
+		if (start >= end || start + band.count <= first)
+			continue;
+		low = min_t(u64, low, max(start, first) - start);
+		high = max_t(u64, high, min(start + band.count, end) - start);
+	}
+	*offset = low;
+	*count = high - low;
+	return high > low;
+}

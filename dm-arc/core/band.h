@@ -81,4 +81,8 @@ void arc_bands_of_zone(const struct arc_bands *bands, const struct arc_geometry 
 void arc_band_lock(struct arc_bands *bands, struct arc_band_lock *lock, u64 band);
 void arc_band_unlock(struct arc_bands *bands, struct arc_band_lock *lock);
 
+/* A band's codewords, from the first to the last that holds any of the logical blocks. */
+bool arc_codewords_in_range(const struct arc_bands *bands, u64 number, u64 first, u64 end,
+			    u32 *offset, u32 *count);
+
 #endif

@@ -18,7 +18,10 @@
 #define ARC_UUID_BYTES		16
 #define ARC_MAX_LOST_EXTENTS	256
 
-/* No feature bit has a meaning in this version. */
+/*
+ * No feature bit has a meaning in this version. A writer clears the compatible bits
+ * that it does not know, as it does the reserved bytes that they may govern.
+ */
 #define ARC_KNOWN_INCOMPAT	0ULL
 
 #define ARC_ROLE_SPARE		0xffff

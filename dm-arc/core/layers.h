@@ -11,6 +11,7 @@
 struct arc_array {
 	const struct arc_table *table;
 	struct arc_dev *devs[ARC_MAX_DEVICES];
+	struct mutex names_mutex;			/* guards the next */
 	const char *table_names[ARC_MAX_DEVICES];	/* scratch, too large for the stack */
 	char name[ARC_NAME_BYTES];
 	struct arc_digest digest;
@@ -20,6 +21,7 @@ struct arc_array {
 	struct arc_survey survey;
 	bool running;
 	bool has_run;
+	bool will_stop;
 
 	struct arc_members members;
 	struct arc_zones zones;

@@ -78,28 +78,6 @@ static int handle_rate(const struct message *message)
 	return 0;
 }
 
-/* The codewords of a band, from the first to the last, that hold any of the blocks. */
-static bool codewords_in_range(const struct arc_bands *bands, u64 number, u64 first, u64 end,
-			       u32 *offset, u32 *count)
-{
-	struct arc_band band = arc_band_at(bands, number);
-	const struct arc_group *group = &bands->scheme->groups[band.group];
-	u32 low = band.count, high = 0, i;
-
-	for (i = 0; i < group->nr_data; i++) {
-		u64 start = arc_logical_block(bands, band.stripe,
-					      arc_group_cell(bands->scheme, group, i), band.first);
-
-		if (start >= end || start + band.count <= first)
-			continue;
-		low = min_t(u64, low, max(start, first) - start);
-		high = max_t(u64, high, min(start + band.count, end) - start);
-	}
-	*offset = low;
-	*count = high - low;
-	return high > low;
-}
-
 static int verify_blocks(struct arc_array *array, u64 first, u64 end, struct arc_tally *tally)
 {
 	const struct arc_bands *bands = &array->parity.bands;
@@ -112,7 +90,7 @@ static int verify_blocks(struct arc_array *array, u64 first, u64 end, struct arc
 	while (band < end_band && !error) {
 		arc_sheet_begin(sheet);
 		for (; band < end_band; band++)
-			if (codewords_in_range(bands, band, first, end, &offset, &count) &&
+			if (arc_codewords_in_range(bands, band, first, end, &offset, &count) &&
 			    !arc_sheet_add(sheet, band, offset, count, false))
 				break;
 		error = arc_verify(sheet, ARC_GOAL_FORCE, tally);
@@ -122,8 +100,10 @@ static int verify_blocks(struct arc_array *array, u64 first, u64 end, struct arc
 		mutex_unlock(&array->keeper.mutex);
 		cond_resched();
 		mutex_lock(&array->keeper.mutex);
-		if (!array->keeper.running)
-			error = -EIO;
+		if (!array->keeper.running ||
+		    (band < end_band &&
+		     (READ_ONCE(array->will_stop) || fatal_signal_pending(current))))
+			error = error ?: -EINTR;
 	}
 	return error;
 }
@@ -134,13 +114,18 @@ static int handle_verify(const struct message *message)
 	u32 shift = array->geometry.block_shift;
 	struct arc_tally tally = {};
 	u64 sector, sectors;
+	int result = 0;
 
 	if (parse(message, 0, "sector", array->table->sectors - 1, &sector) ||
 	    parse(message, 1, "length", array->table->sectors - sector, &sectors))
 		return -EINVAL;
 	arc_cache_begin_audit(&array->checksums.cache);
-	if (sectors && verify_blocks(array, sector >> shift, ((sector + sectors - 1) >> shift) + 1,
-				     &tally))
+	if (sectors)
+		result = verify_blocks(array, sector >> shift,
+				       ((sector + sectors - 1) >> shift) + 1, &tally);
+	if (result == -EINTR)
+		return arc_fail(message->error, -EBUSY, "verify was cut short by a suspend or a signal");
+	if (result)
 		return has_failed(message);
 
 	spin_lock(&array->members.lock);

@@ -7,6 +7,12 @@ static enum arc_member_state state_of(const struct arc_member_record *record)
 	return smp_load_acquire(&record->state);
 }
 
+static bool is_below(u64 stripe, const u64 *position)
+{
+	/* Pairs with the sweep's release: the blocks and slots below it are in place. */
+	return stripe < smp_load_acquire(position);
+}
+
 struct arc_place arc_place_cell(const struct arc_scheme *scheme, const struct arc_super *super,
 				const struct arc_cell *cell, u64 stripe)
 {
@@ -21,10 +27,10 @@ struct arc_place arc_place_cell(const struct arc_scheme *scheme, const struct ar
 		if (READ_ONCE(super->copy_back) == place.member + 1U &&
 		    state_of(record) == ARC_MEMBER_REBUILDING) {
 			place.copy = place.member;
-			place.copied = stripe < READ_ONCE(record->position);
+			place.copied = is_below(stripe, &record->position);
 		}
 		if (READ_ONCE(record->flags) & ARC_MEMBER_SPARING &&
-		    stripe >= READ_ONCE(record->spare_position))
+		    !is_below(stripe, &record->spare_position))
 			arrived = false;
 		place.member = scheme->spare_members[cell->row * scheme->nr_spares + spare - 1];
 		record = &super->members[place.member];
@@ -33,7 +39,7 @@ struct arc_place arc_place_cell(const struct arc_scheme *scheme, const struct ar
 	state = state_of(record);
 	place.writable = state != ARC_MEMBER_STALE;
 	place.readable = place.writable && arrived &&
-			 (state == ARC_MEMBER_IN_SYNC || stripe < READ_ONCE(record->position));
+			 (state == ARC_MEMBER_IN_SYNC || is_below(stripe, &record->position));
 	return place;
 }
 

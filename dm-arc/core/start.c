@@ -12,7 +12,18 @@ static bool same_areas(const struct arc_geometry *a, const struct arc_geometry *
 	return a->map_start == b->map_start && a->map_blocks == b->map_blocks &&
 	       a->log_start == b->log_start && a->log_blocks == b->log_blocks &&
 	       a->data_start == b->data_start && a->zone_units == b->zone_units &&
+	       a->unit_blocks == b->unit_blocks && a->slot_bytes == b->slot_bytes &&
 	       a->nr_stripes == b->nr_stripes;
+}
+
+/* A table that was loaded on blank members may find them formatted by the one before it. */
+static bool is_same_array(const struct arc_array *array)
+{
+	const struct arc_super *known = &array->members.live;
+
+	if (array->survey.format)
+		return !array->has_run;
+	return !known->generation || !memcmp(known->uuid, array->survey.super.uuid, ARC_UUID_BYTES);
 }
 
 static int take_survey(struct arc_array *array, struct arc_error *error)
@@ -23,8 +34,7 @@ static int take_survey(struct arc_array *array, struct arc_error *error)
 
 	if (result)
 		return result;
-	if (!same_areas(&array->geometry, &array->survey.super.geometry) ||
-	    (array->has_run && array->survey.format))
+	if (!same_areas(&array->geometry, &array->survey.super.geometry) || !is_same_array(array))
 		return arc_fail(error, -EINVAL,
 				"the members have changed since the table was loaded; load it again");
 
@@ -227,6 +237,7 @@ int arc_array_start(struct arc_array *array, struct arc_error *error)
 {
 	int result;
 
+	arc_array_will_stop(array, false);
 	if (array->running)
 		return 0;
 
@@ -239,6 +250,11 @@ int arc_array_start(struct arc_array *array, struct arc_error *error)
 	WRITE_ONCE(array->running, true);
 	arc_keeper_start(&array->keeper, array->table->guided_seconds);
 	return 0;
+}
+
+void arc_array_will_stop(struct arc_array *array, bool will)
+{
+	WRITE_ONCE(array->will_stop, will);
 }
 
 void arc_array_stop(struct arc_array *array)

@@ -122,6 +122,7 @@ void arc_array_table(struct arc_array *array, struct arc_text *out)
 	const char **names = array->table_names;
 	u32 i;
 
+	mutex_lock(&array->names_mutex);
 	spin_lock(&members->lock);
 	for (i = 0; i < members->nr_devices; i++) {
 		enum arc_device_use use = members->devices[i].use;
@@ -132,6 +133,7 @@ void arc_array_table(struct arc_array *array, struct arc_text *out)
 	}
 	spin_unlock(&members->lock);
 	arc_table_print(array->table, names, out);
+	mutex_unlock(&array->names_mutex);
 }
 
 static void print_io(const struct arc_disk_stats *stats, struct arc_text *out)

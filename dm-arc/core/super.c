@@ -266,7 +266,6 @@ size_t arc_super_encode(const struct arc_super *super, const struct arc_label *l
 	disk->version = cpu_to_le32(ARC_FORMAT_VERSION);
 	disk->body_bytes = cpu_to_le32(body);
 	disk->body_sum = cpu_to_le64(xxh64(disk + 1, body, 0));
-	disk->compat = cpu_to_le64(super->compat);
 	memcpy(disk->uuid, super->uuid, sizeof(disk->uuid));
 	disk->generation = cpu_to_le64(generation);
 	disk->device_id = cpu_to_le64(label->device_id);
@@ -332,7 +331,6 @@ static bool decode(const struct arc_disk_label *label, unsigned int copy, struct
 	super->label.role = le16_to_cpu(label->role);
 	super->label.copy = copy;
 	memcpy(super->uuid, label->uuid, sizeof(super->uuid));
-	super->compat = le64_to_cpu(label->compat);
 	super->generation = le64_to_cpu(label->generation);
 
 	if (!super->label.device_id || super->generation >= MAX_COUNT)

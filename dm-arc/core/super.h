@@ -37,7 +37,6 @@ struct arc_extent {
 struct arc_super {
 	struct arc_label label;
 	u8 uuid[ARC_UUID_BYTES];
-	u64 compat;
 	u64 generation;		/* if 0, nothing below is set */
 	u64 write_generation;	/* the last in which the array took writes */
 

@@ -123,6 +123,21 @@ static int arc_target_preresume(struct dm_target *ti)
 	return r;
 }
 
+/* dm holds back all I/O while it waits for a message to end. */
+static void arc_target_presuspend(struct dm_target *ti)
+{
+	const struct arc_target *target = ti->private;
+
+	arc_array_will_stop(target->array, true);
+}
+
+static void arc_target_presuspend_undo(struct dm_target *ti)
+{
+	const struct arc_target *target = ti->private;
+
+	arc_array_will_stop(target->array, false);
+}
+
 static void arc_target_postsuspend(struct dm_target *ti)
 {
 	const struct arc_target *target = ti->private;
@@ -139,6 +154,8 @@ static struct target_type arc_target_type = {
 	.dtr			= arc_target_dtr,
 	.map			= arc_target_map,
 	.preresume		= arc_target_preresume,
+	.presuspend		= arc_target_presuspend,
+	.presuspend_undo	= arc_target_presuspend_undo,
 	.postsuspend		= arc_target_postsuspend,
 	.status			= arc_target_status,
 	.message		= arc_target_message,

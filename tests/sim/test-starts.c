@@ -59,6 +59,39 @@ static void ignore_event(void *context)
 {
 }
 
+SIM_TEST(an_array_does_not_resume_on_the_members_of_another, 1)
+{
+	struct rig *rig = tiny_array("raid5", 3), *other;
+	struct sim_snapshot snapshot = {};
+
+	rig_suspend(rig);
+	other = tiny_array("raid5", 3);
+	rig_stop(other);
+	for_each_member(member, rig) {
+		sim_disk_snapshot(rig_disk(other, member), &snapshot);
+		sim_disk_restore(rig_disk(rig, member), &snapshot, &sim_rng);
+	}
+	CHECK_EQ(arc_array_start(rig->array, &rig->error), -EINVAL);
+	CHECK_CONTAINS(rig->error.text, "the members have changed");
+	sim_snapshot_free(&snapshot);
+	rig_destroy(other);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_long_verify_gives_way_to_a_suspend, 1)
+{
+	struct rig *rig = tiny_array("raid5", 3);
+
+	arc_array_will_stop(rig->array, true);
+	CHECK_EQ(rig_try_message(rig, "verify 0 %llu", rig->shape.nr_blocks), -EBUSY);
+	CHECK_CONTAINS(rig->error.text, "cut short");
+	rig_suspend(rig);
+	rig_resume(rig);
+	rig_message(rig, "verify 0 %llu", rig->shape.nr_blocks);
+	CHECK_EQ(rig_reply_number(rig, "checked"), rig->shape.nr_blocks * 3 / 2);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_table_loads_while_the_live_one_writes_generations, 2)
 {
 	struct shape shape = tiny_shape("raid5", 3);
@@ -163,6 +196,8 @@ int main(int argc, char **argv)
 		TAP_TEST(an_array_resumes_and_reloads_with_a_member_that_was_pulled_out),
 		TAP_TEST(an_array_resumes_when_a_failed_member_was_wiped),
 		TAP_TEST(an_array_resumes_when_its_spares_were_pulled_out_or_wiped),
+		TAP_TEST(an_array_does_not_resume_on_the_members_of_another),
+		TAP_TEST(a_long_verify_gives_way_to_a_suspend),
 		TAP_TEST(a_table_loads_while_the_live_one_writes_generations),
 		TAP_TEST(a_superblock_that_names_one_device_twice_is_not_believed),
 		TAP_TEST(an_array_whose_counters_would_overflow_is_left_as_it_is),
