@@ -27,8 +27,8 @@ static bool diverged(const struct arc_super *judge, const struct arc_super *othe
 	return arc_wrote_apart(judge, other) && !arc_is_current(other, judge);
 }
 
-int arc_survey_elect(const struct arc_super *const *supers, struct arc_dev *const *devs,
-		     u32 count, struct arc_error *error)
+int arc_elect(const struct arc_super *const *supers, struct arc_dev *const *devs, u32 count,
+	      struct arc_error *error)
 {
 	int newest = -1, winner;
 	u32 i;

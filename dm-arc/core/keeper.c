@@ -278,6 +278,13 @@ static bool trim_some(struct arc_keeper *keeper)
 	return true;
 }
 
+/* Changes with every repair and every loss. */
+static u64 event_counts(const struct arc_members *members)
+	__must_hold(&members->lock)
+{
+	return members->live.repaired + (arc_lost_total(members) << 32);
+}
+
 /* Returns true if an event has been held back. */
 static bool raise_event(struct arc_keeper *keeper, u32 actions)
 {
@@ -287,7 +294,7 @@ static bool raise_event(struct arc_keeper *keeper, u32 actions)
 
 	spin_lock(&members->lock);
 	changes = actions + members->failures + members->placement + members->halted;
-	counts = members->live.repaired + (arc_lost_total(members) << 32);
+	counts = event_counts(members);
 	spin_unlock(&members->lock);
 
 	if (changes == keeper->told_changes) {
@@ -347,7 +354,7 @@ void arc_keeper_start(struct arc_keeper *keeper, u32 guided_seconds)
 	keeper->last_event = jiffies - TICK_JIFFIES;
 	keeper->next_trim = U64_MAX;
 	spin_lock(&members->lock);
-	keeper->told_counts = members->live.repaired + (arc_lost_total(members) << 32);
+	keeper->told_counts = event_counts(members);
 	spin_unlock(&members->lock);
 
 	set_running(keeper, true);

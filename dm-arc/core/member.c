@@ -43,8 +43,7 @@ static void clear_shadows(struct arc_members *members)
 void arc_members_exit(struct arc_members *members)
 {
 	clear_shadows(members);
-	if (members->decoder)
-		arc_decoder_destroy(members->decoder);
+	arc_decoder_destroy(members->decoder);
 }
 
 void arc_member_set_state(struct arc_members *members, u32 member, enum arc_member_state state)

@@ -26,4 +26,15 @@ static inline void arc_pieces_seal(const struct arc_geometry *geometry,
 		pieces[i].sum = arc_piece_sum(&pieces[i], key, sector + i);
 }
 
+/* A checksum piece ends with two bits of state for each slot. */
+static inline u32 arc_state_bytes(const struct arc_geometry *geometry)
+{
+	return DIV_ROUND_UP(geometry->slots_per_piece, 4);
+}
+
+static inline u8 *arc_states_in(const struct arc_geometry *geometry, struct arc_disk_piece *piece)
+{
+	return piece->payload + ARC_PIECE_PAYLOAD - arc_state_bytes(geometry);
+}
+
 #endif

@@ -193,7 +193,7 @@ static int hold_election(struct surveyor *s, const struct arc_super *array)
 	for (i = 0; i < s->nr_devices; i++)
 		if (s->supers[i] && same_array(s->supers[i], array) && !to_rebuild(s, i))
 			s->voters[i] = s->supers[i];
-	winner = arc_survey_elect(s->voters, s->devs, s->nr_devices, s->error);
+	winner = arc_elect(s->voters, s->devs, s->nr_devices, s->error);
 	if (winner == -EINVAL)
 		return winner;
 
@@ -202,7 +202,7 @@ static int hold_election(struct surveyor *s, const struct arc_super *array)
 		    same_array(s->supers[i], array) &&
 		    (winner < 0 || arc_is_current(s->voters[winner], s->supers[i])))
 			s->voters[i] = s->supers[i];
-	return arc_survey_elect(s->voters, s->devs, s->nr_devices, s->error);
+	return arc_elect(s->voters, s->devs, s->nr_devices, s->error);
 }
 
 static int note_ids(struct surveyor *s)

@@ -148,6 +148,6 @@ const struct device *elect_speaker(struct device *const *devices, u32 count,
 		supers[i] = devices[i] ? devices[i]->super : NULL;
 		devs[i] = devices[i] ? devices[i]->dev : NULL;
 	}
-	index = arc_survey_elect(supers, devs, count, error);
+	index = arc_elect(supers, devs, count, error);
 	return index < 0 ? NULL : devices[index];
 }
