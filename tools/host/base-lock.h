@@ -13,7 +13,7 @@ void arc_cond_resched(const char *where);
 #define might_sleep()	arc_might_sleep(ARC_HERE)
 #define cond_resched()	arc_cond_resched(ARC_HERE)
 /* A fatal signal ends a program by itself. */
-#define fatal_signal_pending(task)	false
+#define fatal_signal_pending(...)	false
 
 typedef struct {
 	struct arc_task *owner;
