@@ -49,6 +49,8 @@ struct arc_rotation {
 struct arc_draft {
 	struct arc_source source;
 	struct arc_design *design;	/* takes the settings */
+	const char *chunk_at;
+	const char *checksum_at;
 
 	struct arc_symbol *cells;	/* row by row */
 	u32 nr_cells;
@@ -58,6 +60,7 @@ struct arc_draft {
 	struct arc_term *terms;
 	u32 nr_terms;
 	struct arc_rotation rotation;
+	u32 highest_number;		/* of any symbol */
 
 	/* Set by arc_draft_resolve(). The two maps go by number. */
 	u32 nr_data;

@@ -11,8 +11,6 @@
 struct parser {
 	struct arc_draft *draft;
 	const char *next;
-	const char *chunk_at;
-	const char *checksum_at;
 };
 
 #define fail(parser, ...) arc_source_fail(&(parser)->draft->source, __VA_ARGS__)
@@ -100,6 +98,7 @@ static int parse_symbol(struct parser *parser, const char *kinds, const char *wh
 {
 	const char *at;
 	size_t digits;
+	int ret;
 
 	skip(parser, " ");
 	at = parser->next;
@@ -111,7 +110,9 @@ static int parse_symbol(struct parser *parser, const char *kinds, const char *wh
 
 	*symbol = (struct arc_symbol) { .kind = toupper(*at), .at = at };
 	parser->next++;
-	return parse_number(parser, 0, ARC_MAX_CELLS - 1, "a cell's number", &symbol->number);
+	ret = parse_number(parser, 0, ARC_MAX_CELLS - 1, "a cell's number", &symbol->number);
+	parser->draft->highest_number = max(parser->draft->highest_number, symbol->number);
+	return ret;
 }
 
 static int parse_cell(struct parser *parser)
@@ -285,14 +286,14 @@ static int parse_chunk(struct parser *parser)
 {
 	const u64 most = (u64)ARC_MAX_CHUNK_BLOCKS * ARC_MAX_BLOCK_BYTES;
 	u64 *bytes = &parser->draft->design->chunk_bytes;
-	int ret = begin_setting(parser, "chunk", &parser->chunk_at);
+	int ret = begin_setting(parser, "chunk", &parser->draft->chunk_at);
 	char value[32];
 
 	if (ret)
 		return ret;
 	if (!take_value(parser, value, sizeof(value)) || !arc_parse_size(value, bytes) ||
 	    !*bytes || *bytes % ARC_MAX_BLOCK_BYTES || *bytes > most)
-		return fail(parser, parser->chunk_at,
+		return fail(parser, parser->draft->chunk_at,
 			    "the chunk must be a multiple of 4K up to %lluG, as in \"chunk 64K\"",
 			    most >> 30);
 	return 0;
@@ -300,7 +301,7 @@ static int parse_chunk(struct parser *parser)
 
 static int parse_checksum(struct parser *parser)
 {
-	int ret = begin_setting(parser, "checksum", &parser->checksum_at);
+	int ret = begin_setting(parser, "checksum", &parser->draft->checksum_at);
 	struct arc_error cause;
 	char value[256];
 
@@ -316,9 +317,9 @@ static int parse_checksum(struct parser *parser)
 		c = after - 1;
 	}
 	if (!take_value(parser, value, sizeof(value)))
-		return fail(parser, parser->checksum_at, "the checksum setting is too long");
+		return fail(parser, parser->draft->checksum_at, "the checksum setting is too long");
 	if (arc_checksum_spec_parse(value, &parser->draft->design->checksum, &cause))
-		return fail(parser, parser->checksum_at, "%s", cause.text);
+		return fail(parser, parser->draft->checksum_at, "%s", cause.text);
 	return 0;
 }
 

@@ -14,15 +14,15 @@ struct expander {
 	struct arc_draft *draft;
 	u32 nr_products;
 	/* The sum being built: a coefficient for each data cell, and those that it names. */
-	u8 coefficients[ARC_MAX_CELLS];
-	bool named[ARC_MAX_CELLS];
-	u32 names[ARC_MAX_CELLS];
+	u8 *coefficients;
+	bool *named;
+	u32 *names;
 	u32 nr_names;
 };
 
 static int check_numbering(struct arc_draft *draft, enum arc_symbol_kind kind, u32 *count)
 {
-	const char **seen = calloc(ARC_MAX_CELLS, sizeof(*seen));
+	const char **seen = calloc(draft->nr_cells + 1, sizeof(*seen));
 	const struct arc_symbol *highest = NULL;
 	u32 next = 0;
 	int ret = 0;
@@ -35,16 +35,18 @@ static int check_numbering(struct arc_draft *draft, enum arc_symbol_kind kind, u
 
 		if (cell->kind != kind)
 			continue;
+		if (!highest || cell->number > highest->number)
+			highest = cell;
+		if (cell->number >= draft->nr_cells)
+			continue;
 		if (seen[cell->number])
 			ret = fail(draft, cell->at,
 				   "%c%u is already on line %u; a copy is a parity, as in P0 = D0",
 				   kind, cell->number,
 				   arc_source_line(&draft->source, seen[cell->number]));
 		seen[cell->number] = cell->at;
-		if (!highest || cell->number > highest->number)
-			highest = cell;
 	}
-	while (next < ARC_MAX_CELLS && seen[next])
+	while (seen[next])
 		next++;
 	if (!ret && highest && highest->number > next)
 		ret = fail(draft, highest->at,
@@ -215,23 +217,29 @@ static int expand(struct expander *expander, struct arc_equation *equation, u32 
 
 static int expand_all(struct arc_draft *draft)
 {
-	struct expander *expander = calloc(1, sizeof(*expander));
+	struct expander expander = {
+		.draft = draft,
+		.coefficients = calloc(draft->nr_data, sizeof(*expander.coefficients)),
+		.named = calloc(draft->nr_data, sizeof(*expander.named)),
+		.names = calloc(draft->nr_data, sizeof(*expander.names)),
+	};
 	int ret = 0;
 
-	if (!expander)
-		return arc_fail(draft->source.error, -ENOMEM, "out of memory");
+	if (!expander.coefficients || !expander.named || !expander.names)
+		ret = arc_fail(draft->source.error, -ENOMEM, "out of memory");
 
-	expander->draft = draft;
 	for (u32 i = 0; !ret && i < draft->nr_equations; i++) {
 		struct arc_equation *equation = &draft->equations[i];
 
-		ret = expand(expander, equation, 0);
+		ret = expand(&expander, equation, 0);
 		if (!ret && !equation->nr_terms && equation->target.kind == ARC_SYMBOL_PARITY)
 			ret = fail(draft, equation->target.at,
 				   "the terms of P%u cancel out: + is XOR, so a cell added twice is gone",
 				   equation->target.number);
 	}
-	free(expander);
+	free(expander.names);
+	free(expander.named);
+	free(expander.coefficients);
 	return ret;
 }
 
@@ -239,8 +247,8 @@ int arc_draft_resolve(struct arc_draft *draft)
 {
 	int ret;
 
-	draft->parities = calloc(ARC_MAX_CELLS, sizeof(*draft->parities));
-	draft->temporaries = calloc(ARC_MAX_CELLS, sizeof(*draft->temporaries));
+	draft->parities = calloc(draft->highest_number + 1, sizeof(*draft->parities));
+	draft->temporaries = calloc(draft->highest_number + 1, sizeof(*draft->temporaries));
 	if (!draft->parities || !draft->temporaries)
 		return arc_fail(draft->source.error, -ENOMEM, "out of memory");
 

@@ -6,6 +6,7 @@
 #include "draft.h"
 
 #define DEFAULT_CHUNK_BYTES	(64U << 10)
+#define LONGEST_WORD_BYTES	sizeof("+255*D" ARC_STRING(ARC_MAX_CELLS))
 
 #define fail(draft, ...) arc_source_fail(&(draft)->source, __VA_ARGS__)
 
@@ -34,6 +35,13 @@ static int complete_rotation(struct arc_draft *draft)
 			    "%u copies of the grid have more than %u cells; ask for fewer with \"times\"",
 			    rotation->times, ARC_MAX_CELLS);
 	return 0;
+}
+
+static int check_checksum(struct arc_draft *draft)
+{
+	if (!draft->design->checksum.peer || draft->nr_members > 1)
+		return 0;
+	return fail(draft, draft->checksum_at, "place=peer needs at least 2 members");
 }
 
 /* The cell of the grid that lies at @position in its copy number @copy. */
@@ -122,9 +130,16 @@ static int parse_matrices(struct arc_draft *draft, u32 *numbers, struct arc_text
 	return 0;
 }
 
+static size_t room_for_matrices(const struct arc_draft *draft)
+{
+	u64 words = draft->nr_cells + draft->nr_terms + 1;
+
+	return min_t(u64, draft->rotation.times * words * LONGEST_WORD_BYTES, ARC_MAX_SCHEME_BYTES);
+}
+
 static int build_scheme(struct arc_draft *draft)
 {
-	struct arc_text out = { malloc(ARC_MAX_SCHEME_BYTES), ARC_MAX_SCHEME_BYTES };
+	struct arc_text out = { malloc(room_for_matrices(draft)), room_for_matrices(draft) };
 	u32 *numbers = calloc(draft->rotation.times * draft->nr_data, sizeof(*numbers));
 	int ret;
 
@@ -154,6 +169,7 @@ int arc_translate(struct arc_design *design, const char *name, const void *bytes
 	ret = arc_source_open(&draft.source, name, bytes, length, error) ?:
 	      arc_draft_parse(&draft) ?:
 	      arc_draft_resolve(&draft) ?:
+	      check_checksum(&draft) ?:
 	      complete_rotation(&draft) ?:
 	      build_scheme(&draft);
 
