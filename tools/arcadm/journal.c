@@ -276,19 +276,37 @@ static enum outcome visit_runs(const struct journal *journal)
 	return DONE;
 }
 
+/* The superblock's own idea of its size would otherwise set all the time and memory spent. */
+static errcode_t check_size(const char *path, int flags)
+{
+	blk64_t device_blocks;
+	errcode_t error;
+	ext2_filsys fs;
+
+	error = ext2fs_open(path, flags | EXT2_FLAG_SUPER_ONLY, 0, 0, unix_io_manager, &fs);
+	if (error)
+		return error;
+	error = ext2fs_get_device_size2(path, fs->blocksize, &device_blocks);
+	if (!error && ext2fs_blocks_count(fs->super) > device_blocks)
+		error = EFBIG;
+	ext2fs_close_free(&fs);
+	return error;
+}
+
 static errcode_t open_file_system(struct journal *journal, const char *path)
 {
 	/* Until the replay, a superblock or descriptor may be older than its neighbours. */
-	const int flags = EXT2_FLAG_64BITS | EXT2_FLAG_IGNORE_CSUM_ERRORS;
+	int flags = EXT2_FLAG_64BITS | EXT2_FLAG_IGNORE_CSUM_ERRORS;
 	errcode_t error;
 	blk64_t last;
 	struct stat status;
 
 	/* Not every file system that can hold an image takes direct I/O. */
-	bool direct = !stat(path, &status) && S_ISBLK(status.st_mode);
+	if (!stat(path, &status) && S_ISBLK(status.st_mode))
+		flags |= EXT2_FLAG_DIRECT_IO;
 
-	error = ext2fs_open(path, flags | (direct ? EXT2_FLAG_DIRECT_IO : 0), 0, 0, unix_io_manager,
-			    &journal->fs);
+	error = check_size(path, flags) ?:
+		ext2fs_open(path, flags, 0, 0, unix_io_manager, &journal->fs);
 	if (error)
 		return error;
 
@@ -308,7 +326,9 @@ enum outcome journal_walk(const char *path, const char *data_mode,
 
 	initialize_ext2_error_table();
 	error = open_file_system(&journal, path);
-	if (error) {
+	if (error == EFBIG) {
+		outcome = failed("the file system is larger than %s", path);
+	} else if (error) {
 		outcome = failed("%s holds no ext3 or ext4 file system that can be read: %s", path,
 				 error_message(error));
 	} else {
