@@ -7,6 +7,8 @@
 #include "workload.h"
 
 #define DEFAULT_BYTES	SZ_4K
+/* Each request that is drawn looks through them all. */
+#define MAX_HABITS	1024
 
 const char *const op_names[NR_OPS] = {
 	[ARC_REQUEST_READ] = "read",
@@ -94,6 +96,10 @@ static enum outcome parse_habit(struct profile *profile, struct script *script,
 	bool weighted = isdigit((unsigned char)*script_peek(script));
 	const char *word;
 
+	if (profile->nr_habits == MAX_HABITS)
+		return script_fail(script, script_peek(script),
+				   "a profile has at most %u kinds of request; use a trace",
+				   MAX_HABITS);
 	if (weighted && script_share(script, script_word(script), &habit.weight))
 		return BAD_INPUT;
 	word = script_word(script);

@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
+#include <sys/stat.h>
 
 #include "script.h"
 #include "translator/translator.h"
@@ -26,12 +27,15 @@ enum outcome script_open_file(struct script *script, const char *path)
 	char *bytes __autofree = NULL;
 	FILE *file = fopen(path, "re");
 	enum outcome outcome = DONE;
-	size_t length = 0;
+	size_t length = 0, room;
+	struct stat status;
 
 	if (!file)
 		return bad_input("%s: %s", path, strerror(errno));
-	for (size_t room = SZ_64K; room <= MAX_FILE_BYTES && !feof(file) && !ferror(file);
-	     room *= 2) {
+	/* A file that is too long is not read at all. A pipe does not tell its length. */
+	room = fstat(fileno(file), &status) ? 0 : status.st_size;
+	for (room = roundup_pow_of_two(max_t(size_t, room + 1, SZ_64K));
+	     room <= MAX_FILE_BYTES && !feof(file) && !ferror(file); room *= 2) {
 		bytes = must(realloc(bytes, room));
 		length += fread(bytes + length, 1, room - length, file);
 	}

@@ -114,11 +114,14 @@ static enum outcome parse_iolog_range(struct script *script, struct extent exten
 /* Version 3 begins each line with its time. Version 2 has waits, each counted from the last. */
 static enum outcome parse_iolog_time(struct iolog *log, struct script *script)
 {
+	const char *word = script_word(script);
 	u64 us;
 
-	if (script_number(script, script_word(script), "microseconds", 0, MAX_MICROSECONDS, &us))
+	if (script_number(script, word, "microseconds", 0, MAX_MICROSECONDS, &us))
 		return BAD_INPUT;
 	log->now_ns = (log->version == 2 ? log->now_ns : 0) + us * NSEC_PER_USEC;
+	if (log->now_ns > MAX_MICROSECONDS * NSEC_PER_USEC)
+		return script_fail(script, word, "the waits add up to more than a million seconds");
 	return DONE;
 }
 
