@@ -176,6 +176,7 @@ help:
 	@echo 'make test-cuts     50 power cuts in a row, or CUTS=<count>'
 	@echo 'make bench         fio on dm-arc and its peers; see Documentation/performance.rst'
 	@echo 'make soak          a million crash states and a million histories, simulated'
+	@echo 'make fuzz          ten minutes of each fuzzer: [FUZZERS=<names>] [FUZZ_SECONDS=600]'
 	@echo 'make test-mutants  take out each rule of recovery, and see a test fail'
 	@echo 'Documentation/testing.rst has the rest.'
 
