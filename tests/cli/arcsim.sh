@@ -225,6 +225,23 @@ the_man_page_has_every_option()
 	done
 }
 
+the_manual_has_every_json_key()
+{
+	local key
+
+	run --verify -a read -r 1
+	arcsim plan "${SMALL[@]}" --json write 0 >>result
+	for key in $(jq -r 'del(.runs[]?.status[]) | .. | objects | keys[]' result | sort -u); do
+		grep -qF "\`\`$key\`\`" "$TOP/Documentation/arcsim.rst" || fail "no JSON key $key"
+	done
+}
+
+a_zero_does_not_pass_for_the_default()
+{
+	expect_refusal '--requests must be at least 1' -a read --requests 0
+	expect_refusal '--seed must be at least 1' -a read --seed 0
+}
+
 run_cases \
 	a_plan_shows_what_the_core_does \
 	a_plan_is_a_graph_that_graphviz_draws \
@@ -241,4 +258,6 @@ run_cases \
 	a_crash_is_recovered_by_log_scan_or_guide \
 	plots_are_drawn \
 	files_are_overwritten_only_by_force \
-	the_man_page_has_every_option
+	the_man_page_has_every_option \
+	the_manual_has_every_json_key \
+	a_zero_does_not_pass_for_the_default

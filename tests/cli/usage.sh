@@ -34,6 +34,18 @@ the_man_page_has_every_command_and_option()
 	done
 }
 
+the_man_page_has_every_json_key()
+{
+	local page key
+
+	page=$(sed -n '/^\.SH JSON/,/^\.SH EXIT/p' "$TOP/Documentation/man/arcadm.8")
+	cat "$TOP"/tools/arcadm/*.c | grep -oP '\bput_\w+\(\w+, "\K\w+' | sort -u >keys
+	(($(wc -l <keys) > 50))
+	while read -r key; do
+		grep -qE "^\.BR? (.* )?$key( |$)" <<<"$page" || fail "no JSON key $key"
+	done <keys
+}
+
 bad_usage_exits_with_2()
 {
 	expect_error 2 'Usage'
@@ -121,6 +133,7 @@ bash_completes_commands_options_and_levels()
 run_cases \
 	every_command_has_help_with_an_example \
 	the_man_page_has_every_command_and_option \
+	the_man_page_has_every_json_key \
 	bad_usage_exits_with_2 \
 	output_that_cannot_be_written_is_a_failure \
 	create_refuses_a_scheme_that_one_failure_defeats \

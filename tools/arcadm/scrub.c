@@ -20,8 +20,9 @@ static enum outcome scrub_one(struct running *array, const struct options *optio
 {
 	u64 repaired = array->status.repaired;
 
+	/* A scrub that has given way to a rebuild does not show, and would go on after it. */
 	if (options->stop)
-		return strcmp(array->status.action, "scrub") ? DONE :
+		return status_is_idle(&array->status) ? DONE :
 		       running_tell(array, "stop the scrub", "scrub stop");
 
 	if (array->loaded.read_only && !options->check)

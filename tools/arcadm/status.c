@@ -166,6 +166,7 @@ static void put_array_status(struct json_object *root, const struct running *arr
 	put_string(root, "level", LEVEL_TEXT(table->scheme, table->checksum.peer));
 	put_number(root, "bytes", (u64)table->sectors << ARC_SECTOR_SHIFT);
 	put_number(root, "chunk_bytes", (u64)table->chunk_blocks * table->block_bytes);
+	put_number(root, "block_bytes", table->block_bytes);
 	put_string(root, "checksum", CHECKSUM_TEXT(&table->checksum));
 	put_string(root, "log", log_mode_name(table->log));
 	put_number(root, "memory_bytes", status->memory_bytes);
