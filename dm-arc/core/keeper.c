@@ -12,7 +12,8 @@
 /* Zones to heal or trim before looking at everything else again. */
 #define ZONES_PER_ROUND		16
 
-static const char *const action_names[] = {
+const char *const arc_action_names[] = {
+	[ARC_IDLE] = "idle",
 	[ARC_REBUILD] = "rebuild",
 	[ARC_RESYNC] = "resync",
 	[ARC_SCRUB] = "scrub",
@@ -74,7 +75,7 @@ static void finish_sweep(struct arc_keeper *keeper)
 			arc_checkpoint(keeper->parity->log);
 	}
 	if (!arc_members_halted(members))
-		arc_report(ARC_INFO, members->name, "%s done", action_names[action]);
+		arc_report(ARC_INFO, members->name, "%s done", arc_action_names[action]);
 }
 
 static int free_hot_spare(struct arc_members *members)

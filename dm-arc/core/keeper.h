@@ -41,6 +41,8 @@ struct arc_keeper {
 	unsigned long last_event;
 };
 
+extern const char *const arc_action_names[];
+
 /* @event and @context are the caller's to set. Failure shows in @arena. */
 void arc_keeper_init(struct arc_keeper *keeper, struct arc_parity *parity,
 		     const struct arc_geometry *geometry, u32 sheet_blocks,

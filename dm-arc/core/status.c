@@ -3,14 +3,6 @@
 #include "layers.h"
 #include "lost.h"
 
-static const char *const action_names[] = {
-	[ARC_IDLE] = "idle",
-	[ARC_REBUILD] = "rebuild",
-	[ARC_RESYNC] = "resync",
-	[ARC_SCRUB] = "scrub",
-	[ARC_CHECK] = "scrub",
-};
-
 static const char *const counter_names[ARC_NR_COUNTERS] = {
 	[ARC_READ_ERRORS] = "read_errors",
 	[ARC_WRITE_ERRORS] = "write_errors",
@@ -105,8 +97,9 @@ void arc_array_status(struct arc_array *array, struct arc_text *out)
 	for (i = 0; i < members->nr_devices; i++)
 		nr_spares += members->devices[i].use == ARC_DEVICE_SPARE;
 
-	arc_print(out, " action=%s progress=%llu/%llu repaired=%llu lost=%llu", action_names[action],
-		  done, total, members->live.repaired, arc_lost_total(members));
+	arc_print(out, " action=%s progress=%llu/%llu repaired=%llu lost=%llu",
+		  arc_action_names[action == ARC_CHECK ? ARC_SCRUB : action], done, total,
+		  members->live.repaired, arc_lost_total(members));
 	arc_print(out, " mismatches=%llu damaged=%llu unsynced=%u spares=%u",
 		  members->live.mismatches, members->damaged,
 		  !!(members->live.flags & ARC_ARRAY_UNSYNCED), nr_spares);
