@@ -2,6 +2,9 @@
 /*
  * The on-disk format. Every sum is an xxh64; a write of one 512-byte sector is
  * taken to be atomic, and nothing larger is.
+ *
+ * Version 1 is frozen. A change that an older reader would misread takes an
+ * incompatible feature bit, and an array of its own in tests/golden.
  */
 #ifndef ARC_FORMAT_H
 #define ARC_FORMAT_H
@@ -19,8 +22,8 @@
 #define ARC_MAX_LOST_EXTENTS	256
 
 /*
- * No feature bit has a meaning in this version. A writer clears the compatible bits
- * that it does not know, as it does the reserved bytes that they may govern.
+ * No feature bit has a meaning in this version, and bit 63 never will. A writer clears
+ * the compatible bits that it does not know, as it does the bytes that they may govern.
  */
 #define ARC_KNOWN_INCOMPAT	0ULL
 

@@ -41,6 +41,25 @@ void read_super(struct rig *rig, struct sim_disk *disk, struct arc_super *super)
 	arc_host_forbid_alloc(forbidden);
 }
 
+void forge_labels(struct rig *rig, void (*edit)(struct arc_disk_label *label))
+{
+	struct arc_disk_label label;
+
+	for_each_member(member, rig) {
+		struct sim_disk *disk = rig_disk(rig, member);
+
+		for (u32 copy = 0; copy < ARC_NR_COPIES; copy++) {
+			sector_t sector = arc_super_sector(&disk->dev, copy);
+
+			sim_image_read(&disk->contents, sector, 1, &label);
+			edit(&label);
+			label.sum = cpu_to_le64(xxh64(&label.magic,
+						      sizeof(label) - sizeof(label.sum), 0));
+			sim_disk_overwrite(disk, sector, 1, &label);
+		}
+	}
+}
+
 void write_and_linger(struct rig *rig, u64 block, u32 nr_blocks)
 {
 	rig_write(rig, block, nr_blocks);

@@ -18,6 +18,8 @@ struct rig *tiny_array(const char *level, u32 nr_members);
 /* The member with the first parity of @block's codeword. */
 u32 parity_member(const struct rig *rig, u64 block);
 void read_super(struct rig *rig, struct sim_disk *disk, struct arc_super *super);
+/* Changes both labels of each member of a stopped array, and keeps their sums valid. */
+void forge_labels(struct rig *rig, void (*edit)(struct arc_disk_label *label));
 /* Writes, and waits until the buffer has passed the write on. No flush waits for it. */
 void write_and_linger(struct rig *rig, u64 block, u32 nr_blocks);
 void restore_and_free(struct rig *rig, struct cut *cut);

@@ -92,6 +92,43 @@ SIM_TEST(a_long_verify_gives_way_to_a_suspend, 1)
 	rig_destroy(rig);
 }
 
+static void raise_version(struct arc_disk_label *label)
+{
+	label->version = cpu_to_le32(99);
+}
+
+SIM_TEST(a_later_format_version_is_refused, 1)
+{
+	struct rig *rig = tiny_array("raid1", 2);
+
+	rig_stop(rig);
+	forge_labels(rig, raise_version);
+	expect_refusal(rig, "has format version 99");
+	rig_destroy(rig);
+}
+
+static void add_compatible_feature(struct arc_disk_label *label)
+{
+	label->compat = cpu_to_le64(BIT_ULL(63));
+}
+
+static void expect_no_feature(struct arc_disk_label *label)
+{
+	CHECK_EQ(le64_to_cpu(label->compat), 0);
+}
+
+SIM_TEST(an_unknown_compatible_feature_is_ignored_and_cleared, 1)
+{
+	struct rig *rig = tiny_array("raid1", 2);
+
+	rig_stop(rig);
+	forge_labels(rig, add_compatible_feature);
+	rig_start(rig);
+	expect_whole(rig);
+	forge_labels(rig, expect_no_feature);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_table_loads_while_the_live_one_writes_generations, 2)
 {
 	struct shape shape = tiny_shape("raid5", 3);
@@ -198,6 +235,8 @@ int main(int argc, char **argv)
 		TAP_TEST(an_array_resumes_when_its_spares_were_pulled_out_or_wiped),
 		TAP_TEST(an_array_does_not_resume_on_the_members_of_another),
 		TAP_TEST(a_long_verify_gives_way_to_a_suspend),
+		TAP_TEST(a_later_format_version_is_refused),
+		TAP_TEST(an_unknown_compatible_feature_is_ignored_and_cleared),
 		TAP_TEST(a_table_loads_while_the_live_one_writes_generations),
 		TAP_TEST(a_superblock_that_names_one_device_twice_is_not_believed),
 		TAP_TEST(an_array_whose_counters_would_overflow_is_left_as_it_is),
