@@ -15,6 +15,7 @@ void arc_members_init(struct arc_members *members, struct arc_dev *const *devs, 
 	members->devices = arc_arena_alloc(arena, nr_devices, sizeof(*members->devices));
 	members->scheme_buffer = arc_arena_alloc_io(arena, ALIGN(strlen(members->scheme->text),
 								 ARC_ALIGN_BYTES));
+	members->start_block = arc_arena_block(arena, block_bytes);
 	members->decoder = arc_decoder_create(members->scheme, 0);
 	if (!members->decoder)
 		arena->failed = true;
@@ -230,6 +231,27 @@ bool arc_member_add(struct arc_members *members, struct arc_batch *batch, u32 me
 	arc_batch_add(batch, arc_member_disk(members, member),
 		      disk_block << members->geometry->block_shift, segment);
 	return true;
+}
+
+void arc_members_read(struct arc_members *members, struct arc_batch *batch)
+{
+	DECLARE_BITMAP(asked, ARC_MAX_MEMBERS) = {};
+	struct arc_disk_io **link = &batch->chains;
+	struct arc_disk_io *chain;
+
+	arc_batch_run(batch);
+	while ((chain = *link)) {
+		u32 member = members->devices[chain->disk - members->disks].member;
+
+		if (chain->io.error && !__test_and_set_bit(member, asked) &&
+		    !arc_member_answers(members, member, members->start_block))
+			arc_member_fail(members, member, "it reads nothing");
+		if (chain->io.error && arc_member_writable(members, member))
+			link = &chain->next_chain;
+		else
+			*link = chain->next_chain;
+	}
+	arc_batch_run(batch);
 }
 
 void arc_members_drop_failed(struct arc_members *members, const struct arc_batch *batch)

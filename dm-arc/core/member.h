@@ -49,6 +49,7 @@ struct arc_members {
 	struct arc_disk *disks;
 	struct arc_shadow *shadows;
 	struct arc_device *devices;
+	void *start_block;	/* scratch */
 
 	/* Guards what follows, but for single fields read with READ_ONCE(). */
 	spinlock_t lock;
@@ -136,6 +137,11 @@ bool arc_member_answers(struct arc_members *members, u32 member, void *block);
 /* Adds a segment, unless the member is stale: then it just fails, and false is returned. */
 bool arc_member_add(struct arc_members *members, struct arc_batch *batch, u32 member,
 		    u64 disk_block, struct arc_disk_io *segment);
+/*
+ * Runs a batch of reads for a start, which cannot come back to them. One that fails is
+ * tried again if its member answers, and otherwise fails the member.
+ */
+void arc_members_read(struct arc_members *members, struct arc_batch *batch);
 /*
  * Runs a batch of writes or flushes, on the members and then on their
  * successors. Whichever device fails one is dropped.

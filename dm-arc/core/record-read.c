@@ -99,7 +99,7 @@ static void scan_step(struct arc_log *log, struct arc_log_index *index, u32 firs
 	for (member = 0; member < nr_members; member++)
 		add_reads(log, &batch, member, log->tail[member] + first, count,
 			  segments + member * count);
-	arc_batch_run(&batch);
+	arc_members_read(log->members, &batch);
 
 	for (member = 0; member < nr_members; member++)
 		for (i = 0; i < count; i++, segments++)

@@ -332,7 +332,7 @@ static int replay_window(struct arc_recovery *recovery)
 			break;
 		bytes += recovery->window[count].arena.bytes;
 	}
-	arc_batch_run(&batch);
+	arc_members_read(log->members, &batch);
 
 	for (i = 0; i < count; i++) {
 		arc_log_decode(log, &recovery->window[i]);

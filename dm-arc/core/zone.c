@@ -102,7 +102,7 @@ static void read_run(struct arc_zones *zones, u32 member, u64 disk_block)
 				ARC_KIND_META);
 		arc_member_add(zones->members, &batch, member, disk_block + i, &zones->segments[i]);
 	}
-	arc_batch_run(&batch);
+	arc_members_read(zones->members, &batch);
 }
 
 /* ORs a piece into the map, or all ones if it is NULL. Returns how many bits it had. */

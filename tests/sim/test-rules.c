@@ -127,6 +127,50 @@ SIM_TEST(a_stand_in_of_a_write_that_never_committed_is_not_used, 8)
 	rig_destroy(rig);
 }
 
+/* Only the log of block 0's parity has the write. */
+static struct rig *degraded_array_with_a_dirty_log(void)
+{
+	struct rig *rig = degraded_array("raid5", 3);
+	struct holdup holdup;
+
+	holdup_begin(&holdup, rig, BIT(parity_member(rig, 0)), ARC_KIND_PARITY, ARC_IO_WRITE);
+	rig_write_fua(rig, 0, 1);
+	restore_and_free(rig, holdup_end(&holdup));
+	return rig;
+}
+
+static void fail_reads_of_parity(struct rig *rig, void *context)
+{
+	rig_disk(rig, parity_member(rig, 0))->faults.read_error_percent = 100;
+}
+
+SIM_TEST(a_log_that_cannot_be_read_for_a_while_is_not_taken_for_empty, 8)
+{
+	struct rig *rig = degraded_array_with_a_dirty_log();
+
+	/* From the first write of the start on, when the superblocks have been read. */
+	rig->moment = fail_reads_of_parity;
+	CHECK_EQ(rig_try_start(rig), -EIO);
+	rig->moment = NULL;
+	sim_disk_revive(rig_disk(rig, parity_member(rig, 0)));
+	rig_start(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_destroy(rig);
+}
+
+SIM_TEST(a_failed_read_of_the_log_is_tried_again, 8)
+{
+	struct rig *rig = degraded_array_with_a_dirty_log();
+
+	/* The scan and the replay each read it twice anyway: a long read that fails is split. */
+	for (u32 i = 0; i < 4; i++)
+		sim_flaws_add(&rig_disk(rig, parity_member(rig, 0))->flaws,
+			      (struct sim_flaw){ SIM_READ_GLITCH, rig->geometry.log_start + 1, 1 });
+	rig_start(rig);
+	CHECK_EQ(rig_read_all(rig), 0);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_declared_band_stays_locked_until_earlier_ones_settle, 4)
 {
 	struct rig *rig = tiny_array("raid5", 5);
@@ -440,6 +484,8 @@ int main(int argc, char **argv)
 		TAP_TEST(a_degraded_long_write_logs_only_the_blocks_with_no_member),
 		TAP_TEST(a_block_with_no_member_survives_a_cut_and_the_loss_of_either_parity),
 		TAP_TEST(a_stand_in_of_a_write_that_never_committed_is_not_used),
+		TAP_TEST(a_log_that_cannot_be_read_for_a_while_is_not_taken_for_empty),
+		TAP_TEST(a_failed_read_of_the_log_is_tried_again),
 		TAP_TEST(a_declared_band_stays_locked_until_earlier_ones_settle),
 		TAP_TEST(replaying_a_short_write_spares_a_later_long_one),
 		TAP_TEST(replaying_a_long_write_spares_a_later_long_one),
