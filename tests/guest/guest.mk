@@ -8,12 +8,13 @@ CUTS ?= 50
 
 GUEST_TESTS := $(filter-out lib,$(basename $(notdir $(wildcard tests/guest/*.sh))))
 
-# A boot is dear, so tests share one. Two boots of about equal length fill two cores.
+# A boot is dear, so tests share one. Boots of about equal length fill the cores.
 GUEST_TESTS_6.12-a := filesystems failures md-layout arcadm arcadm-commands
-GUEST_TESTS_6.12-b := $(filter-out $(GUEST_TESTS_6.12-a),$(GUEST_TESTS))
+GUEST_TESTS_6.12-c := stacks large manual readme
+GUEST_TESTS_6.12-b := $(filter-out $(GUEST_TESTS_6.12-a) $(GUEST_TESTS_6.12-c),$(GUEST_TESTS))
 GUEST_TESTS_6.1-a := table callers failures
 
-GUEST_RESULTS := $(addprefix $(RESULTS)/guest/,6.12-a.tap 6.12-b.tap power-cuts.tap 6.1-a.tap)
+GUEST_RESULTS := $(patsubst %,$(RESULTS)/guest/%.tap,6.12-a 6.12-b 6.12-c power-cuts 6.1-a)
 
 # Static, since the guest is slow to link a program.
 GUEST_PROGRAMS := $(addprefix $(BUILD)/guest/bin/,hog ledger pattern share-buffer)
