@@ -14,8 +14,6 @@
 #define smp_mb()			ARC_FENCE(SEQ_CST)	/* loads and stores */
 #define smp_rmb()			ARC_FENCE(ACQUIRE)	/* loads */
 #define smp_wmb()			ARC_FENCE(RELEASE)	/* stores */
-#define smp_mb__before_atomic()		((void)0)		/* atomics order themselves */
-#define smp_mb__after_atomic()		((void)0)		/* likewise */
 #define xchg(pointer, value)		__atomic_exchange_n(pointer, value, __ATOMIC_SEQ_CST)
 #define cmpxchg(pointer, old, value)	__sync_val_compare_and_swap(pointer, old, value)
 
@@ -26,8 +24,6 @@ typedef struct {
 typedef struct {
 	s64 counter;
 } atomic64_t;
-
-#define ATOMIC_INIT(value)	{ .counter = (value) }
 
 #define ARC_DEFINE_ATOMIC(name, box_t, type)					\
 static inline type name##_read(const box_t *const a)				\
@@ -45,14 +41,6 @@ static inline type name##_add_return(type value, box_t *const a)		\
 static inline type name##_sub_return(type value, box_t *const a)		\
 {										\
 	return __atomic_sub_fetch(&a->counter, value, __ATOMIC_SEQ_CST);	\
-}										\
-static inline type name##_xchg(box_t *const a, type value)			\
-{										\
-	return xchg(&a->counter, value);					\
-}										\
-static inline type name##_cmpxchg(box_t *const a, type old, type value)		\
-{										\
-	return cmpxchg(&a->counter, old, value);				\
 }
 
 ARC_DEFINE_ATOMIC(atomic, atomic_t, int)
@@ -62,16 +50,10 @@ ARC_DEFINE_ATOMIC(atomic64, atomic64_t, s64)
 #define atomic_sub(value, a)		((void)atomic_sub_return(value, a))
 #define atomic_inc(a)			atomic_add(1, a)
 #define atomic_dec(a)			atomic_sub(1, a)
-#define atomic_inc_return(a)		atomic_add_return(1, a)
 #define atomic_dec_return(a)		atomic_sub_return(1, a)
-#define atomic_sub_and_test(value, a)	(!atomic_sub_return(value, a))
 #define atomic_dec_and_test(a)		(!atomic_dec_return(a))
 
 #define atomic64_add(value, a)		((void)atomic64_add_return(value, a))
-#define atomic64_sub(value, a)		((void)atomic64_sub_return(value, a))
 #define atomic64_inc(a)			atomic64_add(1, a)
-#define atomic64_dec(a)			atomic64_sub(1, a)
-#define atomic64_inc_return(a)		atomic64_add_return(1, a)
-#define atomic64_dec_return(a)		atomic64_sub_return(1, a)
 
 #endif

@@ -13,25 +13,11 @@ void bitmap_set(unsigned long *map, unsigned int first, unsigned int count)
 		__set_bit(first++, map);
 }
 
-void bitmap_clear(unsigned long *map, unsigned int first, unsigned int count)
-{
-	while (count--)
-		__clear_bit(first++, map);
-}
-
 void bitmap_or(unsigned long *to, const unsigned long *a, const unsigned long *b,
 	       unsigned int bits)
 {
 	for (unsigned int i = 0; i < BITS_TO_LONGS(bits); i++)
 		to[i] = a[i] | b[i];
-}
-
-bool bitmap_and(unsigned long *to, const unsigned long *a, const unsigned long *b,
-		unsigned int bits)
-{
-	for (unsigned int i = 0; i < BITS_TO_LONGS(bits); i++)
-		to[i] = a[i] & b[i] & valid_bits(i, bits);
-	return !bitmap_empty(to, bits);
 }
 
 bool bitmap_andnot(unsigned long *to, const unsigned long *a, const unsigned long *b,
@@ -48,14 +34,6 @@ bool bitmap_subset(const unsigned long *part, const unsigned long *whole, unsign
 		if (part[i] & ~whole[i] & valid_bits(i, bits))
 			return false;
 	return true;
-}
-
-bool bitmap_intersects(const unsigned long *a, const unsigned long *b, unsigned int bits)
-{
-	for (unsigned int i = 0; i < BITS_TO_LONGS(bits); i++)
-		if (a[i] & b[i] & valid_bits(i, bits))
-			return true;
-	return false;
 }
 
 bool bitmap_equal(const unsigned long *a, const unsigned long *b, unsigned int bits)

@@ -49,27 +49,11 @@ static inline void __clear_bit(unsigned long bit, unsigned long *map)
 	map[BIT_WORD(bit)] &= ~BIT_MASK(bit);
 }
 
-static inline void __assign_bit(unsigned long bit, unsigned long *map, bool value)
-{
-	if (value)
-		__set_bit(bit, map);
-	else
-		__clear_bit(bit, map);
-}
-
 static inline bool __test_and_set_bit(unsigned long bit, unsigned long *map)
 {
 	bool was = test_bit(bit, map);
 
 	__set_bit(bit, map);
-	return was;
-}
-
-static inline bool __test_and_clear_bit(unsigned long bit, unsigned long *map)
-{
-	bool was = test_bit(bit, map);
-
-	__clear_bit(bit, map);
 	return was;
 }
 
@@ -83,22 +67,13 @@ static inline void bitmap_fill(unsigned long *map, unsigned int bits)
 	memset(map, 0xff, BITS_TO_LONGS(bits) * sizeof(*map));
 }
 
-static inline void bitmap_copy(unsigned long *to, const unsigned long *from, unsigned int bits)
-{
-	memcpy(to, from, BITS_TO_LONGS(bits) * sizeof(*to));
-}
-
 void bitmap_set(unsigned long *map, unsigned int first, unsigned int count);
-void bitmap_clear(unsigned long *map, unsigned int first, unsigned int count);
 void bitmap_or(unsigned long *to, const unsigned long *a, const unsigned long *b,
 	       unsigned int bits);
-/* These two return whether the result has any bit set. */
-bool bitmap_and(unsigned long *to, const unsigned long *a, const unsigned long *b,
-		unsigned int bits);
+/* Returns whether the result has any bit set. */
 bool bitmap_andnot(unsigned long *to, const unsigned long *a, const unsigned long *b,
 		   unsigned int bits);
 bool bitmap_subset(const unsigned long *part, const unsigned long *whole, unsigned int bits);
-bool bitmap_intersects(const unsigned long *a, const unsigned long *b, unsigned int bits);
 bool bitmap_equal(const unsigned long *a, const unsigned long *b, unsigned int bits);
 unsigned int bitmap_weight(const unsigned long *map, unsigned int bits);
 
@@ -114,14 +89,7 @@ static inline bool bitmap_empty(const unsigned long *map, unsigned int bits)
 	return find_first_bit(map, bits) == bits;
 }
 
-static inline bool bitmap_full(const unsigned long *map, unsigned int bits)
-{
-	return find_first_zero_bit(map, bits) == bits;
-}
-
 #define for_each_set_bit(bit, map, bits) \
 	for ((bit) = 0; ((bit) = find_next_bit(map, bits, bit)) < (bits); (bit)++)
-#define for_each_clear_bit(bit, map, bits) \
-	for ((bit) = 0; ((bit) = find_next_zero_bit(map, bits, bit)) < (bits); (bit)++)
 
 #endif

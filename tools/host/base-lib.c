@@ -29,24 +29,6 @@ ssize_t strscpy(char *to, const char *from, size_t size)
 	return from[length] ? -E2BIG : (ssize_t)length;
 }
 
-int vscnprintf(char *buffer, size_t size, const char *format, va_list args)
-{
-	int length = vsnprintf(buffer, size, format, args);
-
-	return size ? min_t(size_t, length, size - 1) : 0;
-}
-
-int scnprintf(char *buffer, size_t size, const char *format, ...)
-{
-	va_list args;
-	int length;
-
-	va_start(args, format);
-	length = vscnprintf(buffer, size, format, args);
-	va_end(args);
-	return length;
-}
-
 struct heap {
 	u8 *base;
 	size_t size;

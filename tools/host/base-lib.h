@@ -11,8 +11,6 @@
 
 void *memchr_inv(const void *memory, int byte, size_t bytes);
 ssize_t strscpy(char *to, const char *from, size_t size);
-__printf(3, 0) int vscnprintf(char *buffer, size_t size, const char *format, va_list args);
-__printf(3, 4) int scnprintf(char *buffer, size_t size, const char *format, ...);
 
 /* Not stable. @exchange may be NULL. */
 void sort(void *base, size_t count, size_t size, int (*compare)(const void *a, const void *b),

@@ -29,11 +29,6 @@ static inline bool list_empty(const struct list_head *head)
 	return head->next == head;
 }
 
-static inline bool list_is_first(const struct list_head *link, const struct list_head *head)
-{
-	return head->next == link;
-}
-
 static inline bool list_is_last(const struct list_head *link, const struct list_head *head)
 {
 	return head->prev == link;
@@ -90,11 +85,6 @@ static inline void list_splice(const struct list_head *list, struct list_head *a
 	arc_list_join(after, list->next);
 }
 
-static inline void list_splice_tail(const struct list_head *list, struct list_head *before)
-{
-	list_splice(list, before->prev);
-}
-
 static inline void list_splice_init(struct list_head *list, struct list_head *after)
 {
 	list_splice(list, after);
@@ -104,15 +94,6 @@ static inline void list_splice_init(struct list_head *list, struct list_head *af
 static inline void list_splice_tail_init(struct list_head *list, struct list_head *before)
 {
 	list_splice_init(list, before->prev);
-}
-
-static inline size_t list_count_nodes(const struct list_head *head)
-{
-	size_t count = 0;
-
-	for (const struct list_head *link = head->next; link != head; link = link->next)
-		count++;
-	return count;
 }
 
 #define list_entry(link, type, member)		container_of(link, type, member)
@@ -128,24 +109,9 @@ static inline size_t list_count_nodes(const struct list_head *head)
 
 #define list_entry_is_head(item, head, member)	(ARC_LINK_OF(item, member) == (head))
 #define list_next_entry(item, member)	ARC_STEP(ARC_LINK_OF(item, member), next, item, member)
-#define list_prev_entry(item, member)	ARC_STEP(ARC_LINK_OF(item, member), prev, item, member)
-
-#define list_for_each(link, head) \
-	for (link = (head)->next; link != (head); link = link->next)
 
 #define list_for_each_entry(item, head, member)						\
 	for (item = ARC_STEP(head, next, item, member);					\
-	     !list_entry_is_head(item, head, member); item = list_next_entry(item, member))
-
-#define list_for_each_entry_reverse(item, head, member)					\
-	for (item = ARC_STEP(head, prev, item, member);					\
-	     !list_entry_is_head(item, head, member); item = list_prev_entry(item, member))
-
-#define list_for_each_entry_from(item, head, member) \
-	for (; !list_entry_is_head(item, head, member); item = list_next_entry(item, member))
-
-#define list_for_each_entry_continue(item, head, member)				\
-	for (item = list_next_entry(item, member);					\
 	     !list_entry_is_head(item, head, member); item = list_next_entry(item, member))
 
 #define list_for_each_entry_safe(item, ahead, head, member)				\
@@ -160,26 +126,6 @@ struct hlist_node {
 struct hlist_head {
 	struct hlist_node *first;
 };
-
-static inline void INIT_HLIST_HEAD(struct hlist_head *head)
-{
-	head->first = NULL;
-}
-
-static inline void INIT_HLIST_NODE(struct hlist_node *node)
-{
-	*node = (struct hlist_node){};
-}
-
-static inline bool hlist_empty(const struct hlist_head *head)
-{
-	return !head->first;
-}
-
-static inline bool hlist_unhashed(const struct hlist_node *node)
-{
-	return !node->pprev;
-}
 
 static inline void arc_hlist_point(struct hlist_node **slot, struct hlist_node *node)
 {
@@ -204,14 +150,6 @@ static inline void hlist_del(struct hlist_node *node)
 	node->pprev = &node->next;
 }
 
-static inline void hlist_del_init(struct hlist_node *node)
-{
-	if (hlist_unhashed(node))
-		return;
-	hlist_del(node);
-	INIT_HLIST_NODE(node);
-}
-
 #define hlist_entry(node, type, member)	container_of(node, type, member)
 #define ARC_HLIST_ITEM(node, item, member) \
 	((node) ? hlist_entry(node, __typeof__(*(item)), member) : NULL)
@@ -219,10 +157,5 @@ static inline void hlist_del_init(struct hlist_node *node)
 #define hlist_for_each_entry(item, head, member)			\
 	for (item = ARC_HLIST_ITEM((head)->first, item, member); item;	\
 	     item = ARC_HLIST_ITEM(item->member.next, item, member))
-
-#define hlist_for_each_entry_safe(item, ahead, head, member)		\
-	for (item = ARC_HLIST_ITEM((head)->first, item, member);	\
-	     item && (ahead = item->member.next, true);			\
-	     item = ARC_HLIST_ITEM(ahead, item, member))
 
 #endif

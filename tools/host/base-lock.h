@@ -48,11 +48,9 @@ void init_rwsem(struct rw_semaphore *sem);
 void arc_rwsem_down(struct rw_semaphore *sem, bool write, const char *where);
 bool arc_rwsem_try(struct rw_semaphore *sem, bool write);
 void arc_rwsem_up(struct rw_semaphore *sem, bool write, const char *where);
-void downgrade_write(struct rw_semaphore *sem);
 
 #define down_read(sem)		arc_rwsem_down(sem, false, ARC_HERE)
 #define down_write(sem)		arc_rwsem_down(sem, true, ARC_HERE)
-#define down_read_trylock(sem)	arc_rwsem_try(sem, false)
 #define down_write_trylock(sem)	arc_rwsem_try(sem, true)
 #define up_read(sem)		arc_rwsem_up(sem, false, ARC_HERE)
 #define up_write(sem)		arc_rwsem_up(sem, true, ARC_HERE)
@@ -64,11 +62,9 @@ struct mutex {
 #define DEFINE_MUTEX(name) \
 	struct mutex name = { .sem.waiters = LIST_HEAD_INIT(name.sem.waiters) }
 #define mutex_init(mutex)	init_rwsem(&(mutex)->sem)
-#define mutex_destroy(mutex)	((void)WARN_ON((mutex)->sem.writer))
 #define mutex_lock(mutex)	down_write(&(mutex)->sem)
 #define mutex_trylock(mutex)	down_write_trylock(&(mutex)->sem)
 #define mutex_unlock(mutex)	up_write(&(mutex)->sem)
-#define mutex_is_locked(mutex)	(!!(mutex)->sem.writer)
 
 bool arc_spin_held(const spinlock_t *lock);
 bool arc_rwsem_held(const struct rw_semaphore *sem);

@@ -50,8 +50,6 @@
 #define min_t(type, a, b)	min((type)(a), (type)(b))
 #define max_t(type, a, b)	max((type)(a), (type)(b))
 #define min3(a, b, c)		min(a, min(b, c))
-#define max3(a, b, c)		max(a, max(b, c))
-#define clamp(value, low, high)	min(max(value, low), high)
 #define clamp_t(type, value, low, high)	min_t(type, max_t(type, value, low), high)
 
 #define swap(a, b) do {				\
@@ -76,7 +74,6 @@
 #define rounddown(n, unit)	((n) / (unit) * (unit))
 
 #define check_add_overflow(a, b, result)	__builtin_add_overflow(a, b, result)
-#define check_sub_overflow(a, b, result)	__builtin_sub_overflow(a, b, result)
 #define check_mul_overflow(a, b, result)	__builtin_mul_overflow(a, b, result)
 
 #define struct_size(pointer, member, count) \
@@ -132,11 +129,6 @@ static inline unsigned long __ffs(unsigned long word)
 static inline int fls64(u64 word)
 {
 	return word ? 64 - __builtin_clzll(word) : 0;
-}
-
-static inline int fls(u32 word)
-{
-	return fls64(word);
 }
 
 #define ilog2(n)	(63 - __builtin_clzll(n))

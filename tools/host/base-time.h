@@ -20,14 +20,7 @@ u64 arc_now_ns(void);
 #define jiffies		((unsigned long)(U32_MAX - HZ + arc_now_ns() / ARC_JIFFY_NS))
 
 #define time_after(a, b)	((long)((a) - (b)) > 0)
-#define time_after_eq(a, b)	((long)((a) - (b)) >= 0)
 #define time_before(a, b)	time_after(b, a)
-#define time_before_eq(a, b)	time_after_eq(b, a)
-
-static inline unsigned long msecs_to_jiffies(unsigned int msecs)
-{
-	return DIV_ROUND_UP((u64)msecs * HZ, MSEC_PER_SEC);
-}
 
 static inline unsigned int jiffies_to_msecs(unsigned long ticks)
 {

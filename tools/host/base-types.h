@@ -37,18 +37,11 @@ typedef u64 sector_t;
 
 #define __printf(string, first)	__attribute__((__format__(__printf__, string, first)))
 #define __aligned(bytes)	__attribute__((__aligned__(bytes)))
-#define __packed		__attribute__((__packed__))
 #define __noreturn		__attribute__((__noreturn__))
-#define __maybe_unused		__attribute__((__unused__))
-#define __must_check		__attribute__((__warn_unused_result__))
 #define fallthrough		__attribute__((__fallthrough__))
-#define __read_mostly
-#define __ro_after_init
 #define __must_hold(...)
 #define __acquires(...)
 #define __releases(...)
-#define __acquire(...)		((void)0)
-#define __release(...)		((void)0)
 /* Not a real cache line: memory from calloc() would not honour one. */
 #define ____cacheline_aligned_in_smp	__aligned(16)
 
@@ -124,11 +117,6 @@ static inline bool IS_ERR(const void *pointer)
 static inline bool IS_ERR_OR_NULL(const void *pointer)
 {
 	return !pointer || IS_ERR(pointer);
-}
-
-static inline void *ERR_CAST(const void *pointer)
-{
-	return (void *)pointer;
 }
 
 static inline int PTR_ERR_OR_ZERO(const void *pointer)

@@ -23,9 +23,6 @@ void init_waitqueue_head(wait_queue_head_t *queue);
 bool wq_has_sleeper(const wait_queue_head_t *queue);
 void wake_up_all(wait_queue_head_t *queue);
 
-/* No waiter is exclusive. */
-#define wake_up(queue)	wake_up_all(queue)
-
 /* A waiter queues before it looks at its condition, so that it misses no wake-up. */
 void arc_wait_prepare(wait_queue_head_t *queue, struct arc_waiter *waiter, const char *where);
 void arc_wait_sleep(struct arc_waiter *waiter, spinlock_t *lock, u64 deadline_ns,
@@ -66,7 +63,6 @@ void arc_wait_finish(struct arc_waiter *waiter);
 		max(wait_ticks - (long)(jiffies - wait_start), 1L) : 0;		\
 })
 
-#define wait_event_idle(queue, condition)	wait_event(queue, condition)
 #define wait_event_idle_timeout(queue, condition, timeout) \
 	wait_event_timeout(queue, condition, timeout)
 
@@ -75,16 +71,10 @@ struct completion {
 	wait_queue_head_t queue;
 };
 
-#define DECLARE_COMPLETION_ONSTACK(name) \
-	struct completion name = { .queue.waiters = LIST_HEAD_INIT(name.queue.waiters) }
-
 void init_completion(struct completion *completion);
-void reinit_completion(struct completion *completion);
 void complete(struct completion *completion);
-void complete_all(struct completion *completion);
 void arc_wait_for_completion(struct completion *completion, const char *where);
 
 #define wait_for_completion(completion)		arc_wait_for_completion(completion, ARC_HERE)
-#define wait_for_completion_io(completion)	wait_for_completion(completion)
 
 #endif

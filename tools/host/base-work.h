@@ -29,11 +29,8 @@ void arc_work_init(struct work_struct *work, work_func_t func, const char *name)
 void arc_delayed_work_init(struct delayed_work *delayed, work_func_t func, const char *name);
 
 #define INIT_WORK(work, func)		arc_work_init(work, func, #func)
-#define INIT_WORK_ONSTACK(work, func)	INIT_WORK(work, func)
-#define destroy_work_on_stack(work)	((void)WARN_ON(work_pending(work)))
 #define INIT_DELAYED_WORK(delayed, func) arc_delayed_work_init(delayed, func, #func)
 #define work_pending(work)		((work)->pending)
-#define delayed_work_pending(delayed)	work_pending(&(delayed)->work)
 
 static inline struct delayed_work *to_delayed_work(struct work_struct *work)
 {
@@ -49,7 +46,6 @@ bool cancel_delayed_work(struct delayed_work *delayed);
 
 /* The rest sleep. */
 bool flush_work(struct work_struct *work);
-bool flush_delayed_work(struct delayed_work *delayed);
 bool cancel_work_sync(struct work_struct *work);
 bool cancel_delayed_work_sync(struct delayed_work *delayed);
 void flush_workqueue(struct workqueue_struct *queue);

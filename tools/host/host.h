@@ -38,15 +38,9 @@ struct arc_real_clock {
 /* Ends virtual time for good. The clock must not read earlier than arc_now_ns(). */
 void arc_sched_use_real_clock(const struct arc_real_clock *clock);
 
-/* Called before the abort, when a rule is broken or tasks deadlock. */
-void arc_host_on_death(void (*hook)(void));
-
 /* Takes the lines of arc_report(). With NULL, warnings and errors go to stderr. */
 void arc_host_set_report_sink(void (*sink)(enum arc_severity severity, const char *name,
 					   const char *line));
-
-/* Makes arc_simd_best() return no more than @limit. */
-void arc_host_limit_simd(enum arc_simd limit);
 
 /* While set, any allocation aborts. Returns the previous setting. */
 bool arc_host_forbid_alloc(bool forbid);

@@ -121,14 +121,6 @@ void arc_rwsem_up(struct rw_semaphore *sem, bool write, const char *where)
 	arc_preempt_point();
 }
 
-void downgrade_write(struct rw_semaphore *sem)
-{
-	WARN_ON(sem->writer != arc_current);
-	sem->writer = NULL;
-	sem->nr_readers = 1;
-	grant_to_waiters(sem);
-}
-
 bool arc_rwsem_held(const struct rw_semaphore *sem)
 {
 	return sem->writer == arc_current || (sem->nr_readers && arc_current->nr_locks);

@@ -5,7 +5,6 @@
 #include "host.h"
 
 static void (*report_sink)(enum arc_severity severity, const char *name, const char *line);
-static void (*death_hook)(void);
 
 void arc_host_set_report_sink(void (*sink)(enum arc_severity severity, const char *name,
 					   const char *line))
@@ -27,11 +26,6 @@ void arc_report(enum arc_severity severity, const char *name, const char *format
 		fprintf(stderr, "%s: %s\n", name, line);
 }
 
-void arc_host_on_death(void (*hook)(void))
-{
-	death_hook = hook;
-}
-
 void arc_host_die(const char *format, ...)
 {
 	va_list args;
@@ -42,7 +36,5 @@ void arc_host_die(const char *format, ...)
 	vfprintf(stderr, format, args);
 	va_end(args);
 	fputc('\n', stderr);
-	if (death_hook)
-		death_hook();
 	abort();
 }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "task.h"
 
-static enum arc_simd simd_limit = ARC_SIMD_AVX512_GFNI;
 static __thread bool in_use;
 
-static enum arc_simd detect(void)
+enum arc_simd arc_simd_best(void)
 {
 #ifdef CONFIG_X86_64
 	if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
@@ -14,16 +13,6 @@ static enum arc_simd detect(void)
 		return ARC_SIMD_AVX2;
 #endif
 	return ARC_SIMD_NONE;
-}
-
-void arc_host_limit_simd(enum arc_simd limit)
-{
-	simd_limit = limit;
-}
-
-enum arc_simd arc_simd_best(void)
-{
-	return min(detect(), simd_limit);
 }
 
 void arc_simd_begin(void)

@@ -63,23 +63,10 @@ void init_completion(struct completion *completion)
 	init_waitqueue_head(&completion->queue);
 }
 
-void reinit_completion(struct completion *completion)
-{
-	completion->done = 0;
-}
-
 void complete(struct completion *completion)
 {
 	arc_preempt_point();
-	if (completion->done != UINT_MAX)
-		completion->done++;
-	wake_waiters(&completion->queue);
-}
-
-void complete_all(struct completion *completion)
-{
-	arc_preempt_point();
-	completion->done = UINT_MAX;
+	completion->done++;
 	wake_waiters(&completion->queue);
 }
 
@@ -87,6 +74,5 @@ void arc_wait_for_completion(struct completion *completion, const char *where)
 {
 	arc_might_sleep(where);
 	arc_wait_event(&completion->queue, completion->done, NULL, ARC_FOREVER, where);
-	if (completion->done != UINT_MAX)
-		completion->done--;
+	completion->done--;
 }

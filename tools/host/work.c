@@ -205,13 +205,6 @@ bool flush_work(struct work_struct *work)
 	return busy;
 }
 
-bool flush_delayed_work(struct delayed_work *delayed)
-{
-	if (cancel_delay(delayed))
-		enqueue(delayed->work.queue, &delayed->work);
-	return flush_work(&delayed->work);
-}
-
 bool cancel_work_sync(struct work_struct *work)
 {
 	bool was_pending = cancel_pending(work);

@@ -76,11 +76,6 @@ void init_completion(struct completion *completion)
 	init_waitqueue_head(&completion->queue);
 }
 
-void reinit_completion(struct completion *completion)
-{
-	completion->done = 0;
-}
-
 void complete(struct completion *completion)
 {
 	spinlock_t *guard = arc_guard_of(&completion->queue);
