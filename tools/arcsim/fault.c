@@ -2,6 +2,8 @@
 #include "fault.h"
 #include "script.h"
 
+#define MAX_FAULTS	4096
+
 static const struct fault_form {
 	const char *name;
 	enum fault_type type;
@@ -74,8 +76,12 @@ static void insert(struct schedule *schedule, const struct fault *fault)
 static enum outcome parse(struct schedule *schedule, struct script *script, u32 nr_disks)
 {
 	while (script_next_line(script)) {
-		struct fault fault = { .timed = script_accept(script, "at") };
+		struct fault fault = {};
 
+		if (schedule->count == MAX_FAULTS)
+			return script_fail(script, script_peek(script),
+					   "a schedule has at most %u faults", MAX_FAULTS);
+		fault.timed = script_accept(script, "at");
 		if ((fault.timed && script_time(script, script_word(script), &fault.ns)) ||
 		    parse_form(script, &fault) ||
 		    (fault.form->has_disk && parse_disks(script, &fault, nr_disks)) ||

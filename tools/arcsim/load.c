@@ -18,6 +18,7 @@ struct load {
 	u64 start_ns;
 	u64 nr_issued;
 	size_t next_step;	/* of an iolog */
+	size_t *following;	/* for each step, the next one of its thread */
 	size_t nr_struck;	/* of the timed faults */
 	enum outcome outcome;
 
@@ -33,7 +34,7 @@ struct load {
 
 struct client {
 	struct load *load;
-	u32 thread;
+	size_t first_step;
 };
 
 struct errand {
@@ -144,13 +145,13 @@ static void follow_iolog(struct load *load)
 	}
 }
 
-static void follow_tuples(struct load *load, u32 thread)
+static void follow_tuples(struct load *load, size_t first_step)
 {
 	const struct trace *trace = &load->job->trace;
 
-	for (const struct step *step = trace->steps; step < trace->steps + trace->nr_steps; step++) {
-		if (step->thread != thread)
-			continue;
+	for (size_t i = first_step; i < trace->nr_steps; i = load->following[i]) {
+		const struct step *step = &trace->steps[i];
+
 		if (!sleep_until(load, arc_now_ns() + step->delay_ns) || !admit(load))
 			return;
 		if (step->waits)
@@ -166,7 +167,7 @@ static void run_client(void *context)
 	struct load *load = client->load;
 
 	if (load->job->trace.nr_threads)
-		follow_tuples(load, client->thread);
+		follow_tuples(load, client->first_step);
 	else if (load->job->trace.nr_steps)
 		follow_iolog(load);
 	else if (load->job->profile.nr_habits)
@@ -277,11 +278,23 @@ static void warn_of_unused_faults(const struct load *load)
 			left);
 }
 
+static size_t *chain_steps(const struct trace *trace, struct client *clients)
+{
+	size_t *following = must(calloc(trace->nr_steps + 1, sizeof(*following)));
+
+	for (u32 i = 0; i < trace->nr_threads; i++)
+		clients[i].first_step = trace->nr_steps;
+	for (size_t i = trace->nr_steps; i--;)
+		following[i] = xchg(&clients[trace->steps[i].thread].first_step, i);
+	return following;
+}
+
 enum outcome load_run(struct machine *machine, struct job *job, struct result *result)
 {
 	struct client *clients __autofree = must(calloc(result->threads, sizeof(*clients)));
+	size_t *following __autofree = chain_steps(&job->trace, clients);
 	struct load load = {
-		.machine = machine, .job = job, .result = result,
+		.machine = machine, .job = job, .result = result, .following = following,
 		.rng = { arc_mix(job->profile.seed + ((u64)result->threads << 32)) },
 		.start_ns = arc_now_ns(), .nr_clients = result->threads,
 	};
@@ -291,7 +304,7 @@ enum outcome load_run(struct machine *machine, struct job *job, struct result *r
 	intents_init(&load.intents);
 	arc_task_start("faults", run_faults, &load);
 	for (u32 i = 0; i < result->threads; i++) {
-		clients[i] = (struct client){ &load, i };
+		clients[i].load = &load;
 		arc_task_start("client", run_client, &clients[i]);
 	}
 
