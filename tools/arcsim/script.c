@@ -2,7 +2,6 @@
 #include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
-#include <sys/stat.h>
 
 #include "script.h"
 #include "translator/translator.h"
@@ -24,29 +23,18 @@ static void open_bytes(struct script *script, const char *name, const void *byte
 
 enum outcome script_open_file(struct script *script, const char *path)
 {
-	char *bytes __autofree = NULL;
-	FILE *file = fopen(path, "re");
-	enum outcome outcome = DONE;
-	size_t length = 0, room;
-	struct stat status;
+	size_t length;
+	char *bytes = arc_source_read(path, MAX_FILE_BYTES - 1, &length);
+	int error = PTR_ERR_OR_ZERO(bytes);
 
-	if (!file)
-		return bad_input("%s: %s", path, strerror(errno));
-	/* A file that is too long is not read at all. A pipe does not tell its length. */
-	room = fstat(fileno(file), &status) ? 0 : status.st_size;
-	for (room = roundup_pow_of_two(max_t(size_t, room + 1, SZ_64K));
-	     room <= MAX_FILE_BYTES && !feof(file) && !ferror(file); room *= 2) {
-		bytes = must(realloc(bytes, room));
-		length += fread(bytes + length, 1, room - length, file);
-	}
-	if (ferror(file))
-		outcome = bad_input("%s: %s", path, strerror(errno));
-	else if (!feof(file))
-		outcome = bad_input("%s has %s or more; split it", path, SIZE_TEXT(MAX_FILE_BYTES));
-	else
-		open_bytes(script, path, bytes, length);
-	fclose(file);
-	return outcome;
+	if (error == -EFBIG)
+		return bad_input("%s has %s or more; split it", path, SIZE_TEXT(MAX_FILE_BYTES));
+	if (error)
+		return bad_input("%s: %s", path, strerror(-error));
+
+	open_bytes(script, path, bytes, length);
+	free(bytes);
+	return DONE;
 }
 
 void script_open_text(struct script *script, const char *name, const char *text)

@@ -3,6 +3,14 @@
 #include "workload.h"
 
 #define MAX_MICROSECONDS	1000000000000ULL
+#define THREAD_TABLE_BITS	11
+
+static_assert(BIT(THREAD_TABLE_BITS) > MAX_THREADS);
+
+/* A hash table of ids. It holds 1 + the thread's number, or 0 where it is free. */
+struct thread_table {
+	u16 entries[BIT(THREAD_TABLE_BITS)];
+};
 
 struct iolog {
 	u64 version;
@@ -25,19 +33,27 @@ static enum outcome check_range(struct script *script, const char *word, struct 
 	return DONE;
 }
 
-static enum outcome parse_thread(struct trace *trace, struct script *script, struct step *step)
+static enum outcome parse_thread(struct trace *trace, struct thread_table *threads,
+				 struct script *script, struct step *step)
 {
 	const char *word = script_word(script);
+	u32 at;
 	u64 id;
 
 	if (script_number(script, word, "a thread's id", 0, U32_MAX, &id))
 		return BAD_INPUT;
-	while (step->thread < trace->nr_threads && trace->thread_ids[step->thread] != id)
-		step->thread++;
-	if (step->thread == MAX_THREADS)
-		return script_fail(script, word, "a trace has at most %u threads", MAX_THREADS);
-	if (step->thread == trace->nr_threads)
+
+	at = hash_64(id, THREAD_TABLE_BITS);
+	while (threads->entries[at] && trace->thread_ids[threads->entries[at] - 1] != id)
+		at = (at + 1) % ARRAY_SIZE(threads->entries);
+	if (!threads->entries[at]) {
+		if (trace->nr_threads == MAX_THREADS)
+			return script_fail(script, word, "a trace has at most %u threads",
+					   MAX_THREADS);
 		*APPEND(trace->thread_ids, trace->nr_threads) = id;
+		threads->entries[at] = trace->nr_threads;
+	}
+	step->thread = threads->entries[at] - 1;
 	return DONE;
 }
 
@@ -73,12 +89,13 @@ static enum outcome parse_tuple_range(struct script *script, struct extent exten
 	return check_range(script, word, extent, access->op, block, count);
 }
 
-static enum outcome parse_tuple(struct trace *trace, struct script *script, struct extent extent)
+static enum outcome parse_tuple(struct trace *trace, struct thread_table *threads,
+				struct script *script, struct extent extent)
 {
 	struct step *step = APPEND(trace->steps, trace->nr_steps);
 
 	step->access.block_bytes = extent.block_bytes;
-	if (parse_thread(trace, script, step) ||
+	if (parse_thread(trace, threads, script, step) ||
 	    script_time(script, script_word(script), &step->delay_ns) ||
 	    parse_tuple_op(script, &step->access) ||
 	    parse_tuple_range(script, extent, &step->access))
@@ -179,6 +196,7 @@ static enum outcome parse_iolog_header(struct iolog *log, struct script *script)
 
 enum outcome trace_parse(struct trace *trace, struct script *script, struct extent extent)
 {
+	struct thread_table threads = {};
 	struct iolog log = {};
 	enum outcome outcome = DONE;
 
@@ -188,7 +206,7 @@ enum outcome trace_parse(struct trace *trace, struct script *script, struct exte
 		else if (!trace->nr_steps && script_accept(script, "fio"))
 			outcome = parse_iolog_header(&log, script);
 		else
-			outcome = parse_tuple(trace, script, extent);
+			outcome = parse_tuple(trace, &threads, script, extent);
 		outcome = outcome ?: script_end_line(script);
 	}
 	if (!outcome && !trace->nr_steps)

@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "source.h"
 
@@ -98,6 +99,51 @@ static char plain_character(u32 code)
 		if (code >= typeset[i].first && code <= typeset[i].last)
 			return typeset[i].plain;
 	return ARC_FOREIGN_CHAR;
+}
+
+static int read_all(FILE *file, size_t most, char **bytes, size_t *length)
+{
+	struct stat status;
+	size_t room;
+
+	/* A file that is too long is not read at all. A pipe does not tell its length. */
+	if (fstat(fileno(file), &status))
+		return -errno;
+	if (status.st_size > most)
+		return -EFBIG;
+
+	for (room = max_t(size_t, status.st_size + 1, SZ_4K); !feof(file); room *= 2) {
+		char *larger;
+
+		room = min(room, most + 1);
+		larger = realloc(*bytes, room);
+		if (!larger)
+			return -ENOMEM;
+		*bytes = larger;
+		*length += fread(*bytes + *length, 1, room - *length, file);
+		if (ferror(file))
+			return -errno;
+		if (*length > most)
+			return -EFBIG;
+	}
+	return 0;
+}
+
+char *arc_source_read(const char *path, size_t most, size_t *length)
+{
+	FILE *file = fopen(path, "re");
+	char *bytes = NULL;
+	int ret;
+
+	if (!file)
+		return ERR_PTR(-errno);
+	*length = 0;
+	ret = read_all(file, most, &bytes, length);
+	fclose(file);
+	if (!ret)
+		return bytes;
+	free(bytes);
+	return ERR_PTR(ret);
 }
 
 int arc_source_open(struct arc_source *source, const char *name, const void *bytes, size_t length,

@@ -15,6 +15,9 @@ struct arc_source {
 	struct arc_error *error;
 };
 
+/* A whole file, to be freed with free(), or an ERR_PTR: -EFBIG if it has over @most bytes. */
+char *arc_source_read(const char *path, size_t most, size_t *length);
+
 int arc_source_open(struct arc_source *source, const char *name, const void *bytes, size_t length,
 		    struct arc_error *error);
 void arc_source_close(struct arc_source *source);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Applies a draft's rotation, spells out its matrices, and has the core parse them. */
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "draft.h"
@@ -152,6 +151,12 @@ static int build_scheme(struct arc_draft *draft)
 	return ret;
 }
 
+static int refuse_length(const char *name, struct arc_error *error)
+{
+	return arc_fail(error, -EFBIG, "%s: a scheme has at most %u MiB of text", name,
+			ARC_MAX_SOURCE_BYTES >> 20);
+}
+
 int arc_translate(struct arc_design *design, const char *name, const void *bytes, size_t length,
 		  struct arc_error *error)
 {
@@ -163,8 +168,7 @@ int arc_translate(struct arc_design *design, const char *name, const void *bytes
 		.checksum = { .function = "xxhash64" },
 	};
 	if (length > ARC_MAX_SOURCE_BYTES)
-		return arc_fail(error, -EFBIG, "%s: a scheme has at most %u MiB of text", name,
-				ARC_MAX_SOURCE_BYTES >> 20);
+		return refuse_length(name, error);
 
 	ret = arc_source_open(&draft.source, name, bytes, length, error) ?:
 	      arc_draft_parse(&draft) ?:
@@ -184,22 +188,17 @@ int arc_translate(struct arc_design *design, const char *name, const void *bytes
 
 int arc_translate_file(struct arc_design *design, const char *path, struct arc_error *error)
 {
-	FILE *file = fopen(path, "re");
 	size_t length;
-	char *bytes;
-	int ret;
+	char *bytes = arc_source_read(path, ARC_MAX_SOURCE_BYTES, &length);
+	int ret = PTR_ERR_OR_ZERO(bytes);
 
-	if (!file)
-		return arc_fail(error, -errno, "%s: %s", path, strerror(errno));
+	if (ret == -EFBIG)
+		return refuse_length(path, error);
+	if (ret)
+		return arc_fail(error, ret, "%s: %s", path, strerror(-ret));
 
-	bytes = malloc(ARC_MAX_SOURCE_BYTES + 1);
-	length = bytes ? fread(bytes, 1, ARC_MAX_SOURCE_BYTES + 1, file) : 0;
-	if (!bytes || ferror(file))
-		ret = arc_fail(error, -errno, "%s: %s", path, strerror(errno));
-	else
-		ret = arc_translate(design, path, bytes, length, error);
+	ret = arc_translate(design, path, bytes, length, error);
 	free(bytes);
-	fclose(file);
 	return ret;
 }
 
