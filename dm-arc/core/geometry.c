@@ -202,6 +202,10 @@ static int set_length(struct arc_geometry *geometry, const struct arc_scheme *sc
 {
 	sector_t capacity = arc_geometry_capacity(geometry, scheme, member_sectors);
 
+	if (sectors > capacity && capacity == arc_geometry_capacity(geometry, scheme, U64_MAX))
+		return arc_fail(error, -ENOSPC,
+				"the table has %llu sectors, but the capacity is %llu, however large the members are: their maps and addresses reach no further",
+				(u64)sectors, (u64)capacity);
 	if (sectors > capacity)
 		return arc_fail(error, -ENOSPC,
 				"the table has %llu sectors, but the capacity is %llu: the smallest member has %llu sectors",
