@@ -177,6 +177,7 @@ help:
 	@echo 'make bench         fio on dm-arc and its peers; see Documentation/performance.rst'
 	@echo 'make soak          a million crash states and a million histories, simulated'
 	@echo 'make fuzz          ten minutes of each fuzzer: [FUZZERS=<names>] [FUZZ_SECONDS=600]'
+	@echo 'make test-growth   jobs at ten times their size, counted by valgrind'
 	@echo 'make test-mutants  take out each rule of recovery, and see a test fail'
 	@echo 'Documentation/testing.rst has the rest.'
 
