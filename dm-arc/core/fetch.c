@@ -263,7 +263,7 @@ static bool needs_failed_read(const struct arc_codeword *codeword)
 {
 	struct arc_cells erased;
 
-	if (!(arc_codeword_flags(codeword) & ARC_UNREADABLE))
+	if (!(arc_codeword_flags(codeword) & ARC_DAMAGED))
 		return false;
 	arc_find_erased(codeword, &erased);
 	return codeword->slice->unsynced || !arc_decoding_of(codeword, &erased)->complete;
@@ -279,11 +279,14 @@ static bool forget_failed_reads(const struct arc_codeword *codeword, unsigned lo
 		struct arc_block *block = arc_block_of(codeword, i);
 		u32 member = codeword->slice->columns[i].member;
 
-		if (!(block->flags & ARC_UNREADABLE) ||
-		    !(test_bit(member, asked) || is_worth_asking_again(codeword->sheet, member)))
+		if (!(block->flags & ARC_DAMAGED))
 			continue;
-		__set_bit(member, asked);
-		block->flags &= ~(ARC_DAMAGED | ARC_UNREADABLE);
+		if (block->flags & ARC_UNREADABLE && !test_bit(member, asked)) {
+			if (!is_worth_asking_again(codeword->sheet, member))
+				continue;
+			__set_bit(member, asked);
+		}
+		block->flags &= ~(ARC_DAMAGED | ARC_UNREADABLE | ARC_RAW);
 		block->state = ARC_BLOCK_UNREAD;
 		any = true;
 	}

@@ -3,9 +3,9 @@
  * Reading. A job says which blocks it wants, the sheet reads them, and if any
  * turns out erased the job is asked again. That is all the error handling there is.
  *
- * A block that stays unknown may be given up for good, so one failed read is not
- * enough for that. It is tried again, each time after its member has shown that it
- * can read something else. A member that cannot is noted in the sheet as away.
+ * A block that stays unknown may be given up for good, so one read that fails or
+ * does not verify is not enough for that. After an error, the next try waits until
+ * the member has read something else. One that cannot is noted in the sheet as away.
  */
 #ifndef ARC_FETCH_H
 #define ARC_FETCH_H

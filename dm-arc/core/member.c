@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "member.h"
 
+/* Enough that a disk which fails one read in five is not taken for one that is gone. */
+#define ANSWER_TRIES	8
+
 void arc_members_init(struct arc_members *members, struct arc_dev *const *devs, u32 nr_devices,
 		      u32 block_bytes, struct arc_arena *arena)
 {
@@ -212,11 +215,11 @@ void arc_members_halt(struct arc_members *members, const char *cause)
 bool arc_member_answers(struct arc_members *members, u32 member, void *block)
 {
 	struct arc_dev *dev = arc_member_disk(members, member)->dev;
-	u32 copy;
+	u32 i;
 
-	for (copy = 0; copy < ARC_NR_COPIES; copy++)
-		if (!arc_dev_transfer(dev, ARC_IO_READ, arc_super_sector(dev, copy), block,
-				      members->geometry->block_bytes))
+	for (i = 0; i < ANSWER_TRIES; i++)
+		if (!arc_dev_transfer(dev, ARC_IO_READ, arc_super_sector(dev, i % ARC_NR_COPIES),
+				      block, members->geometry->block_bytes))
 			return true;
 	return false;
 }

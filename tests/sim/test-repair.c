@@ -141,6 +141,39 @@ SIM_TEST(a_rebuild_tries_a_failed_read_of_checksums_again, 4)
 	rebuild_past_glitches(a_checksum_block);
 }
 
+struct garbling {
+	sector_t sector;
+	u8 right[ARC_SECTOR_BYTES];
+};
+
+/* The first read of the sector has had its garbage. */
+static void end_garbling(const struct sim_io *io, enum sim_phase phase, void *context)
+{
+	const struct garbling *garbling = context;
+
+	if (phase != SIM_ENDED || io->op != ARC_IO_READ || garbling->sector - io->sector >= io->count)
+		return;
+	sim_disk_overwrite(io->disk, garbling->sector, 1, garbling->right);
+	io->disk->observe = NULL;
+}
+
+SIM_TEST(a_rebuild_reads_again_what_came_garbled_once, 4)
+{
+	struct rig *rig = full_array("raid5", 3);
+	struct sim_disk *disk = rig_disk(rig, 0);
+	struct garbling garbling = { spot_sector(rig, (struct spot){ 0, 200 }) };
+
+	begin_rebuild(rig, 2);
+	sim_image_read(&disk->contents, garbling.sector, 1, garbling.right);
+	sim_disk_overwrite(disk, garbling.sector, 1, NULL);
+	disk->observe = end_garbling;
+	disk->context = &garbling;
+	rig_wait_idle(rig);
+	CHECK(!disk->observe);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_damaged_checksum_block_is_one_repair, 4)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -381,6 +414,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_member_that_reads_nothing_halts_a_rebuild_and_loses_nothing),
 		TAP_TEST(a_rebuild_tries_a_failed_read_again_before_it_gives_up_a_block),
 		TAP_TEST(a_rebuild_tries_a_failed_read_of_checksums_again),
+		TAP_TEST(a_rebuild_reads_again_what_came_garbled_once),
 		TAP_TEST(a_damaged_checksum_block_is_one_repair),
 		TAP_TEST(a_scrub_repairs_a_checksum_block_that_is_damaged_while_cached),
 		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
