@@ -50,7 +50,7 @@ struct workqueue_struct *arc_queue_create(const char *name, enum arc_queue_type 
 {
 	unsigned int flags = WQ_MEM_RECLAIM | (type == ARC_QUEUE_ANY_CPU ? WQ_UNBOUND : 0);
 
-	return alloc_workqueue("%s", flags, 0, name);
+	return alloc_workqueue("arc-%s", flags, 0, name);
 }
 
 unsigned int arc_nr_cpus(void)

@@ -4,6 +4,7 @@
  * serves, so members are written only between preresume and postsuspend.
  */
 
+#include <linux/mm.h>
 #include <linux/module.h>
 
 #include "../core/gf.h"
@@ -16,6 +17,18 @@ static void raise_event(void *context)
 	const struct arc_target *target = context;
 
 	dm_table_event(target->ti->table);
+}
+
+/* Reserving comes in small pieces, and would starve everything else before one failed. */
+static int check_memory(const struct arc_table *table, struct arc_error *error)
+{
+	u64 most = (u64)totalram_pages() * PAGE_SIZE / 2;
+
+	if (table->buffer_bytes + table->cache_bytes <= most)
+		return 0;
+	return arc_fail(error, -ENOMEM,
+			"buffer_size= and cache_size= may together take half of memory, which is %lluM",
+			most >> 20);
 }
 
 static int open_devices(struct arc_target *target, struct arc_error *error)
@@ -51,7 +64,7 @@ static int build(struct arc_target *target, unsigned int argc, char **argv,
 	table->read_only = !(dm_table_get_mode(target->ti->table) & BLK_OPEN_WRITE);
 	target->table = table;
 
-	r = open_devices(target, error);
+	r = check_memory(table, error) ?: open_devices(target, error);
 	if (r)
 		return r;
 
@@ -59,6 +72,7 @@ static int build(struct arc_target *target, unsigned int argc, char **argv,
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 	target->array = array;
+	arc_power_init(&target->power, dm_table_get_md(target->ti->table), target->name);
 	return 0;
 }
 
@@ -67,8 +81,10 @@ static void arc_target_dtr(struct dm_target *ti)
 	struct arc_target *target = ti->private;
 	u32 i;
 
-	if (target->array)
+	if (target->array) {
+		arc_power_exit(&target->power);
 		arc_array_destroy(target->array);
+	}
 	for (i = 0; i < ARRAY_SIZE(target->devs); i++)
 		if (target->devs[i])
 			arc_dev_close(target->devs[i]);
@@ -123,19 +139,28 @@ static int arc_target_preresume(struct dm_target *ti)
 	return r;
 }
 
+static void arc_target_resume(struct dm_target *ti)
+{
+	struct arc_target *target = ti->private;
+
+	arc_power_set_serving(&target->power, true);
+}
+
 /* dm holds back all I/O while it waits for a message to end. */
 static void arc_target_presuspend(struct dm_target *ti)
 {
-	const struct arc_target *target = ti->private;
+	struct arc_target *target = ti->private;
 
+	arc_power_set_serving(&target->power, false);
 	arc_array_will_stop(target->array, true);
 }
 
 static void arc_target_presuspend_undo(struct dm_target *ti)
 {
-	const struct arc_target *target = ti->private;
+	struct arc_target *target = ti->private;
 
 	arc_array_will_stop(target->array, false);
+	arc_power_set_serving(&target->power, true);
 }
 
 static void arc_target_postsuspend(struct dm_target *ti)
@@ -154,6 +179,7 @@ static struct target_type arc_target_type = {
 	.dtr			= arc_target_dtr,
 	.map			= arc_target_map,
 	.preresume		= arc_target_preresume,
+	.resume			= arc_target_resume,
 	.presuspend		= arc_target_presuspend,
 	.presuspend_undo	= arc_target_presuspend_undo,
 	.postsuspend		= arc_target_postsuspend,

@@ -7,10 +7,11 @@
 
 #include "../core/array.h"
 #include "dev.h"
+#include "power.h"
 
 #define DM_MSG_PREFIX	"arc"
 
-/* Constant from the constructor to the destructor. */
+/* The fields and what they point to last from the constructor to the destructor. */
 struct arc_target {
 	struct dm_target *ti;
 	char name[DM_NAME_LEN];
@@ -18,6 +19,7 @@ struct arc_target {
 	struct arc_bio_pool pool;
 	struct arc_dev *devs[ARC_MAX_DEVICES];	/* parallel to table->devices */
 	struct arc_array *array;
+	struct arc_power power;
 };
 
 void arc_target_status(struct dm_target *ti, status_type_t type, unsigned int flags,

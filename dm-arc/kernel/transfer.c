@@ -226,7 +226,7 @@ void arc_dev_read_request(struct arc_dev *dev, sector_t sector, struct arc_reque
 
 int arc_bio_pool_init(struct arc_bio_pool *pool)
 {
-	pool->queue = arc_queue_create("arc-tails", ARC_QUEUE_LOCAL);
+	pool->queue = arc_queue_create("tails", ARC_QUEUE_LOCAL);
 	if (!pool->queue)
 		return -ENOMEM;
 	return bioset_init(&pool->heads, RESERVED_HEADS, offsetof(struct transfer, head),

@@ -84,7 +84,7 @@ zeroed_blocks_read_as_zeros() { zeros_come_from "blkdiscard --zeroout"; }
 
 swap_makes_progress_when_memory_runs_out()
 {
-	local free swapped
+	local swapped
 
 	add_qemu_disks 3
 	use_scheme raid5
@@ -92,13 +92,67 @@ swap_makes_progress_when_memory_runs_out()
 	mkswap -q "$DEV"
 	swapon "$DEV"
 	defer swapoff "$DEV"
-	echo 3 >/proc/sys/vm/drop_caches
-	free=$(awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo)
-	hog $((free - 32768)) 131072
+	hog $(($(available_kib) - 32768)) 131072
 	swapped=$(sectors_moved written "${DISKS[@]}")
 	swapoff "$DEV"
 	expect_true "$swapped > 16 * 2048"
 	expect_status state=healthy repaired=0 lost=0
+}
+
+running_array_refuses_hibernation()
+{
+	[[ -e /sys/power/disk ]] || skip "needs a kernel that can hibernate"
+	new_array raid1 2
+	expect_failure tee /sys/power/state <<<disk
+	expect_match "$(kernel_log)" "$ARRAY: cannot hibernate"
+	write_blocks 0 16 1
+}
+
+is_verifying()
+{
+	(($(sectors_moved read "${DISKS[0]}") > $1))
+}
+
+# The disk is so slow that the whole range would take minutes.
+long_verify_gives_way_to()
+{
+	local before verifier
+
+	add_qemu_disks 2
+	use_scheme raid1
+	start
+	write_blocks 0 8192 1
+	settle
+	defer throttle 0 0
+	throttle 0 0 131072
+	before=$(sectors_moved read "${DISKS[0]}")
+	dmsetup message "$ARRAY" 0 verify 0 65536 &
+	verifier=$!
+	eventually is_verifying "$before"
+	if [[ $1 == suspend ]]; then settle; else kill -KILL $verifier; fi
+	expect_failure wait $verifier
+	expect_true "$(sectors_moved read "${DISKS[0]}") - $before < 32768"
+	expect_status state=healthy
+}
+
+arrays_can_be_members_of_an_array()
+{
+	local lower=() i
+
+	add_disks 4
+	for i in 0 2; do
+		LINE=$(arcadm table --level raid1 "${DISKS[@]:i:2}")
+		ARRAY=$ARRAY-lower$i start_line
+		lower+=("$DEV-lower$i")
+	done
+	DISKS=("${lower[@]}")
+	use_scheme raid0
+	start
+	start_fio 512
+	ARRAY=$ARRAY-lower0 message fail 1
+	ARRAY=$ARRAY-lower2 settle
+	stop_fio
+	expect_consistent
 }
 
 test_case buffer_changed_in_flight_leaves_the_array_consistent
@@ -107,4 +161,8 @@ test_case dirty_disks_read_as_zeros
 test_case discarded_blocks_read_as_zeros
 test_case zeroed_blocks_read_as_zeros
 test_case swap_makes_progress_when_memory_runs_out
+test_case running_array_refuses_hibernation
+test_case long_verify_gives_way_to suspend
+test_case long_verify_gives_way_to kill
+test_case arrays_can_be_members_of_an_array
 run_cases

@@ -74,6 +74,14 @@ malformed_sizes_checksums_and_options()
 	expect_refusal 'must appear alone' start_line
 }
 
+more_memory_than_the_machine_can_spare()
+{
+	(($(available_kib) < 8 << 20)) || skip "needs a machine with under 8 GiB"
+	small_raid4
+	OPTIONS=()
+	refused 'half of memory' buffer_size=4G cache_size=4G
+}
+
 unfit_devices()
 {
 	small_raid4
@@ -183,6 +191,7 @@ bad_messages()
 
 test_case malformed_matrices
 test_case malformed_sizes_checksums_and_options
+test_case more_memory_than_the_machine_can_spare
 test_case unfit_devices
 test_case zoned_device
 test_case devices_of_another_array

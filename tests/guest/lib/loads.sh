@@ -1,10 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# File systems and fio, on the array.
+# File systems, fio and memory pressure.
 
 FIO=(fio --thread --verify=xxhash --verify_fatal=1 --verify_state_save=0 --eta=never
 	--disk_util=0 --clocksource=clock_gettime)
+
+available_kib()
+{
+	echo 3 >/proc/sys/vm/drop_caches
+	awk '$1 == "MemAvailable:" { print $2 }' /proc/meminfo
+}
 
 # make_fs ext4|xfs [MKFS OPTION...]
 make_fs()
@@ -64,7 +70,7 @@ start_fio()
 	ARRAY_NUMBER=$(dmsetup info --columns --noheadings -o major,minor "$ARRAY")
 	"${FIO[@]}" --name=load --filename="$DEV" --size=$(($1 * 4096)) --rw=randwrite \
 		--direct=1 --ioengine=libaio --iodepth=8 --bsrange=4k-128k --fsync=8 \
-		--loops=1000000 &>"$WORK/fio" &
+		--invalidate=0 --loops=1000000 &>"$WORK/fio" &
 	FIO_PID=$!
 	defer wait "$FIO_PID"
 	defer kill "$FIO_PID"
