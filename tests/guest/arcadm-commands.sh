@@ -285,6 +285,21 @@ a_terminal_gets_a_progress_bar()
 		'scrub \[#+\.+\] +[0-9]+% +[0-9.]+ .iB/s +0:00:[0-9]+ left.*0 repaired'
 }
 
+a_scrub_that_waits_behind_a_rebuild_can_be_stopped()
+{
+	created raid1 2
+	write_blocks 0 4096 1
+	message rate 1 1
+	arcadm scrub "$ARRAY"
+	arcadm fail "$ARRAY" 1
+	write_blocks 0 4096 2
+	arcadm add "$ARRAY" "${DISKS[1]}"
+	expect_status action=rebuild
+	arcadm scrub "$ARRAY" --stop
+	arcadm fail "$ARRAY" 1
+	expect_status action=idle
+}
+
 a_scheme_file_carries_ext4()
 {
 	add_disks 5
@@ -403,6 +418,7 @@ test_case an_array_grows_when_all_members_have
 test_case monitor_hands_events_to_its_hook
 test_case a_name_from_a_disk_stays_plain_text
 test_case a_terminal_gets_a_progress_bar
+test_case a_scrub_that_waits_behind_a_rebuild_can_be_stopped
 test_case a_scheme_file_carries_ext4
 test_case a_clone_that_has_run_alone_does_not_displace_the_array
 test_case wiped_members_are_replaced_before_those_that_work
