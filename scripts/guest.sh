@@ -9,12 +9,11 @@
 
 GUEST_MEMORY=${GUEST_MEMORY:-1536M}
 GUEST_CPUS=${GUEST_CPUS:-2}
-GUEST_SECONDS=${GUEST_SECONDS:-1800}
 GUEST_DISKS=()
 QEMU_PID=
 
 # Whatever the kernel says that no test may cause.
-KERNEL_FAULTS='WARNING:|BUG|Oops|Kernel panic|blocked for more than|detected stall|Call Trace'
+KERNEL_FAULTS='WARNING:|BUG|UBSAN|Oops|Kernel panic|blocked for more than|detected stall|Call Trace'
 
 guest_cleanup()
 {
@@ -58,6 +57,8 @@ make_initramfs()
 guest_setup()
 {
 	KERNEL=$1
+	PATIENCE=$(patience_for "$KERNEL")
+	GUEST_SECONDS=${GUEST_SECONDS:-$((1800 * PATIENCE))}
 	KERNEL_DIR=$("$TOP/scripts/fetch" "$KERNEL")
 	RELEASE=$(ls "$KERNEL_DIR/lib/modules")
 	MDADM_DIR=$("$TOP/scripts/fetch" mdadm)
@@ -91,7 +92,7 @@ guest_add_disks()
 machine_command()
 {
 	local cpu=max parameters=(console=ttyS0 loglevel=5 panic=-1 oops=panic
-		sysctl.kernel.hung_task_{timeout_secs=60,panic=1,all_cpu_backtrace=1}
+		sysctl.kernel.hung_task_{timeout_secs=$((60 * PATIENCE)),panic=1,all_cpu_backtrace=1}
 		mitigations=off no_timer_check tsc=reliable cryptomgr.notests)
 
 	# Emulation runs "rep movsb" a byte at a time, and translates a program
@@ -138,7 +139,7 @@ write_job()
 	export PATH=${BUILD@Q}:${BUILD@Q}/guest/bin:/usr/sbin:/usr/bin:/sbin:/bin:${MDADM_DIR@Q}/sbin
 	export PATH=\$PATH:${STACKS_DIR@Q}/sbin:${STACKS_DIR@Q}/bin ARC_SOURCE=${TOP@Q}
 	export HOME=/root TERM=${TERM:-linux} TMPDIR=/run/tmp DM_DISABLE_UDEV=1 CI=${CI-}
-	export ARC_MODULES=${BUILD@Q}/guest/$KERNEL
+	export ARC_MODULES=${BUILD@Q}/guest/$KERNEL PATIENCE=$PATIENCE
 	[[ -t 0 && ${GUEST_INTERACTIVE-no} == yes ]] || stty -onlcr -echo
 	mkdir -p /lib/modules
 	rm -rf /lib/modules/$RELEASE

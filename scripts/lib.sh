@@ -16,6 +16,12 @@ die()
 	exit 1
 }
 
+# By how much the limits that turn a hang into a failure are stretched for a kernel.
+patience_for()
+{
+	if [[ $1 == debug ]]; then echo 4; else echo 1; fi
+}
+
 as_root()
 {
 	if ((EUID == 0)); then "$@"; else sudo "$@"; fi

@@ -3,7 +3,7 @@
 # What the guest needs, and which tests each kernel runs.
 
 KERNEL ?= 6.12
-KERNELS := 6.12 6.1
+KERNELS := 6.12 6.1 debug
 CUTS ?= 50
 
 GUEST_TESTS := $(filter-out lib,$(basename $(notdir $(wildcard tests/guest/*.sh))))
@@ -13,6 +13,9 @@ GUEST_TESTS_6.12-a := filesystems failures md-layout arcadm arcadm-commands
 GUEST_TESTS_6.12-c := stacks large manual readme
 GUEST_TESTS_6.12-b := $(filter-out $(GUEST_TESTS_6.12-a) $(GUEST_TESTS_6.12-c),$(GUEST_TESTS))
 GUEST_TESTS_6.1-a := table callers failures
+GUEST_TESTS_6.1-b := $(filter-out $(GUEST_TESTS_6.1-a),$(GUEST_TESTS_6.12-a))
+GUEST_TESTS_6.1-c := $(filter-out $(GUEST_TESTS_6.1-a),$(GUEST_TESTS_6.12-b))
+GUEST_TESTS_6.1-d := $(GUEST_TESTS_6.12-c)
 
 GUEST_RESULTS := $(patsubst %,$(RESULTS)/guest/%.tap,6.12-a 6.12-b 6.12-c power-cuts 6.1-a)
 
@@ -49,7 +52,7 @@ define in-guest
 	$(Q)$(1)
 endef
 
-.PHONY: demo shell test-one test-cuts
+.PHONY: demo shell test-one test-cuts test-6.1 test-stress
 demo: packages
 	$(call in-guest,scripts/run-guest $(KERNEL) scripts/demo)
 
@@ -61,3 +64,9 @@ test-one: packages
 
 test-cuts: packages
 	$(call in-guest,scripts/power-cuts $(KERNEL) $(CUTS))
+
+test-stress: packages
+	$(call in-guest,ROUNDS=$(or $(ROUNDS),30) scripts/guest-test $(KERNEL) stress)
+
+test-6.1: packages
+	$(call run-tests,$(patsubst %,$(RESULTS)/guest/6.1-%.tap,d c b a))

@@ -5,7 +5,7 @@
 # at its first command that does.
 
 KSFT_SKIP=4
-KERNEL_FAULTS='WARNING:|BUG|Oops|blocked for more than|detected stall|Call Trace'
+KERNEL_FAULTS='WARNING:|BUG|UBSAN|Oops|blocked for more than|detected stall|Call Trace'
 PLANNED=()
 
 fail()
@@ -57,7 +57,7 @@ expect_failure()
 # Repeats a command until it succeeds. The limit only turns a hang into a failure.
 eventually()
 {
-	local deadline=$((SECONDS + 60))
+	local deadline=$((SECONDS + 60 * ${PATIENCE:-1}))
 
 	until "$@"; do
 		((SECONDS < deadline)) || fail "never came true: $*"
@@ -90,6 +90,11 @@ kernel_log()
 	text=$(dmesg --read-clear)
 	echo "$text" >>"$WORK/kernel.log"
 	echo "$text"
+}
+
+mount_debugfs()
+{
+	mountpoint -q /sys/kernel/debug || mount -t debugfs debugfs /sys/kernel/debug
 }
 
 run_isolated()
