@@ -259,18 +259,19 @@ static bool fetch_wanted(struct arc_sheet *sheet)
 	return erased;
 }
 
-static bool needs_failed_read(const struct arc_codeword *codeword)
+static bool needs_failed_read(const struct arc_codeword *codeword, u32 failure)
 {
 	struct arc_cells erased;
 
-	if (!(arc_codeword_flags(codeword) & ARC_DAMAGED))
+	if (!(arc_codeword_flags(codeword) & failure))
 		return false;
 	arc_find_erased(codeword, &erased);
 	return codeword->slice->unsynced || !arc_decoding_of(codeword, &erased)->complete;
 }
 
 /* Returns true if there is anything to read again. @asked has the members that answered. */
-static bool forget_failed_reads(const struct arc_codeword *codeword, unsigned long *asked)
+static bool forget_failed_reads(const struct arc_codeword *codeword, u32 failure,
+				unsigned long *asked)
 {
 	bool any = false;
 	u32 i;
@@ -279,7 +280,7 @@ static bool forget_failed_reads(const struct arc_codeword *codeword, unsigned lo
 		struct arc_block *block = arc_block_of(codeword, i);
 		u32 member = codeword->slice->columns[i].member;
 
-		if (!(block->flags & ARC_DAMAGED))
+		if (!(block->flags & failure))
 			continue;
 		if (block->flags & ARC_UNREADABLE && !test_bit(member, asked)) {
 			if (!is_worth_asking_again(codeword->sheet, member))
@@ -293,15 +294,17 @@ static bool forget_failed_reads(const struct arc_codeword *codeword, unsigned lo
 	return any;
 }
 
-static bool prepare_retry(struct arc_sheet *sheet)
+/* Bytes that do not verify may yet be needed, so they are not given up for the last try. */
+static bool prepare_retry(struct arc_sheet *sheet, u32 tries)
 {
+	u32 failure = tries + 1 < READ_TRIES ? ARC_DAMAGED : ARC_UNREADABLE;
 	DECLARE_BITMAP(asked, ARC_MAX_MEMBERS) = {};
 	struct arc_codeword codeword;
 	bool any = false;
 
 	arc_for_each_codeword(codeword, sheet)
-		if (needs_failed_read(&codeword))
-			any |= forget_failed_reads(&codeword, asked);
+		if (needs_failed_read(&codeword, failure))
+			any |= forget_failed_reads(&codeword, failure, asked);
 	return any;
 }
 
@@ -317,7 +320,7 @@ void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codewor
 				want_fn(&codeword);
 		if (fetch_wanted(sheet))
 			any_erased = true;
-		else if (!any_erased || ++tries == READ_TRIES || !prepare_retry(sheet))
+		else if (!any_erased || ++tries == READ_TRIES || !prepare_retry(sheet, tries))
 			return;
 	}
 }
