@@ -99,6 +99,13 @@ a_profile_has_1024_kinds_of_request()
 	expect_refusal 'at most 1024 kinds of request' "${SIM[@]}" --profile profile -a write
 }
 
+a_schedule_has_4096_faults()
+{
+	seq -f 'read-errors 0 0%% # %.0f' 4096 >faults
+	"${SIM[@]}" --faults faults -a read -r 1
+	expect_refusal 'at most 4096 faults' "${SIM[@]}" --faults faults --fault scrub -a read
+}
+
 a_file_system_is_no_larger_than_its_device()
 {
 	mke2fs -qF -t ext4 -b 4096 image 16M
@@ -116,4 +123,5 @@ run_cases \
 	a_request_has_64_mib \
 	times_end_at_a_million_seconds \
 	a_profile_has_1024_kinds_of_request \
+	a_schedule_has_4096_faults \
 	a_file_system_is_no_larger_than_its_device

@@ -97,7 +97,7 @@ static void print_line(const struct trial *trial, const struct arc_super *super,
 			arc_print(&options, " spare=%c", 'a' + i);
 	if (super->guided_seconds)
 		arc_print(&options, " resync=guided:%u", super->guided_seconds);
-	arc_print(&options, " degraded buffer_size=64K cache_size=8K block=%u log=%s",
+	arc_print(&options, " degraded buffer_size=64K cache_size=32K block=%u log=%s",
 		  geometry->block_bytes, modes[super->log_mode]);
 	arc_print(out, " %zu%s", arc_span_fields(arc_span_of(words), ' ') - 1, words);
 }
@@ -199,8 +199,10 @@ static void use(struct trial *trial, u8 *buffer)
 	if (run_access(trial, &trial->written))
 		trial->written.nr_blocks = 0;
 
+	arc_host_forbid_alloc(false);
 	send_message(trial->array, messages[trial->choices->message]);
 	send_message(trial->array, "lost");
+	arc_host_forbid_alloc(true);
 	arc_task_sleep(20 * NSEC_PER_MSEC);
 	read_back(trial, buffer);
 }
