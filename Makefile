@@ -88,17 +88,18 @@ translator_SOURCES := $(wildcard tools/translator/*.c)
 $(foreach flavour,obj san,$(foreach name,$(LIBRARIES),$(eval \
 	$(BUILD)/$(flavour)/lib$(name).a: $(call objects,$(flavour),$($(name)_SOURCES)))))
 
-PROGRAMS := $(notdir $(wildcard tools/arcadm tools/arcsim))
+PROGRAMS := arcadm arcsim
 tools: $(addprefix $(BUILD)/,$(PROGRAMS))
 
-$(BUILD)/obj/tools/arcadm/%.o $(BUILD)/san/tools/arcadm/%.o: \
+$(BUILD)/obj/tools/arcadm/%.o $(BUILD)/obj/tools/common/%.o: \
 	HOST_CPPFLAGS += $(shell $(PKG_CONFIG) --cflags $(ARCADM_PACKAGES))
 $(BUILD)/arcadm: HOST_LIBS += $(shell $(PKG_CONFIG) --libs $(ARCADM_PACKAGES))
 
-$(BUILD)/arcadm: $(call objects,obj,$(wildcard tools/arcadm/*.c)) $(call libraries,obj)
-	$(call link)
+$(BUILD)/obj/libcommon.a: $(call objects,obj,$(wildcard tools/common/*.c))
+$(BUILD)/arcadm: $(call objects,obj,$(wildcard tools/arcadm/*.c))
+$(BUILD)/arcsim: $(call objects,obj,$(wildcard tools/arcsim/*.c))
 
-$(BUILD)/arcsim: $(call objects,obj,$(wildcard tools/arcsim/*.c)) $(call libraries,obj)
+$(addprefix $(BUILD)/,$(PROGRAMS)): $(BUILD)/obj/libcommon.a $(call libraries,obj)
 	$(call link)
 
 # Host tests: TAP programs, such as $(BUILD)/tests/unit/gf, and TAP scripts

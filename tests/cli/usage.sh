@@ -39,7 +39,7 @@ the_man_page_has_every_json_key()
 	local page key
 
 	page=$(sed -n '/^\.SH JSON/,/^\.SH EXIT/p' "$TOP/Documentation/man/arcadm.8")
-	cat "$TOP"/tools/arcadm/*.c | grep -oP '\bput_\w+\(\w+, "\K\w+' | sort -u >keys
+	cat "$TOP"/tools/{arcadm,common}/*.c | grep -oP '\bput_\w+\(\w+, "\K\w+' | sort -u >keys
 	(($(wc -l <keys) > 50))
 	while read -r key; do
 		grep -qE "^\.BR? (.* )?$key( |$)" <<<"$page" || fail "no JSON key $key"

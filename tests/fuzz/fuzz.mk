@@ -11,7 +11,8 @@ FUZZERS ?= $(ALL_FUZZERS)
 
 FUZZ_SOURCES := $(filter-out tests/fuzz/fuzz-%,$(wildcard tests/fuzz/*.c)) \
 	$(core_SOURCES) $(host_SOURCES) $(sim_SOURCES) $(translator_SOURCES) \
-	$(addprefix tools/arcadm/,journal.c output.c) $(addprefix tools/arcsim/,profile.c script.c trace.c)
+	tools/arcadm/journal.c tools/common/output.c \
+	$(addprefix tools/arcsim/,profile.c script.c trace.c)
 
 # Coverage of the platform, the harness and arithmetic would lead to no new input. Tracing
 # comparisons helps only where libFuzzer mutates bytes, and takes most of the time elsewhere.

@@ -3,7 +3,7 @@
 #ifndef ARCADM_H
 #define ARCADM_H
 
-#include "options.h"
+#include "common/options.h"
 
 enum outcome add_command(const struct options *options);
 enum outcome assemble_command(const struct options *options);

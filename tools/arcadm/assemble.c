@@ -3,7 +3,7 @@
 
 #include "arcadm.h"
 #include "assembly.h"
-#include "guard.h"
+#include "common/guard.h"
 #include "scan.h"
 
 static enum outcome assemble_by_name(const struct options *options)

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Gives the devices of one array their places, by the newest superblock, and starts it. */
 #include "assembly.h"
+#include "common/guard.h"
+#include "common/stored.h"
 #include "elect.h"
-#include "guard.h"
 #include "running.h"
-#include "stored.h"
 
 /* A member whose cells lie in a distributed spare is not missed. */
 static bool is_needed(const struct arc_member_record *member)

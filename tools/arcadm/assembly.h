@@ -3,8 +3,8 @@
 #ifndef ARCADM_ASSEMBLY_H
 #define ARCADM_ASSEMBLY_H
 
+#include "common/line.h"
 #include "heap.h"
-#include "line.h"
 
 /* Moves the devices to their places in @line, and copies the newest superblock to @super. */
 enum outcome assembly_plan(struct line *line, struct arc_super *super, struct heap *array,

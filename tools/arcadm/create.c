@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* New arrays. Every check that can be made comes before the first write. */
 #include "arcadm.h"
-#include "design.h"
-#include "guard.h"
-#include "hash-size.h"
-#include "line.h"
+#include "common/design.h"
+#include "common/guard.h"
+#include "common/hash-size.h"
+#include "common/line.h"
 
 static enum outcome open_members(struct line *line, char *const *paths, u32 count)
 {

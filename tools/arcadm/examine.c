@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What one device says about itself and its array. */
 #include "arcadm.h"
-#include "design.h"
-#include "device.h"
-#include "json-out.h"
-#include "stored.h"
+#include "common/design.h"
+#include "common/device.h"
+#include "common/json-out.h"
+#include "common/stored.h"
 
 #define SHOWN_SCHEME_BYTES	200
 

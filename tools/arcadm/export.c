@@ -9,7 +9,7 @@
 
 #include "arcadm.h"
 #include "assembly.h"
-#include "guard.h"
+#include "common/guard.h"
 #include "host-access.h"
 
 #define STEP_BYTES	SZ_1M

@@ -3,8 +3,8 @@
 #ifndef ARCADM_HEAP_H
 #define ARCADM_HEAP_H
 
-#include "device.h"
-#include "options.h"
+#include "common/device.h"
+#include "common/options.h"
 
 /* Devices whose superblocks have been read. One that is taken out leaves a NULL. */
 struct heap {

@@ -3,7 +3,7 @@
 #ifndef ARCADM_JOURNAL_H
 #define ARCADM_JOURNAL_H
 
-#include "output.h"
+#include "common/output.h"
 
 struct journal_visitor {
 	/* Gets runs in rising order. Anything but DONE ends the walk. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* arcadm: makes, starts and looks after dm-arc arrays. */
 #include "arcadm.h"
-#include "program.h"
+#include "common/program.h"
 
 #define ANY		U32_MAX
 #define DESIGN_FLAGS	" level scheme chunk checksum size log resync option "

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "arcadm.h"
-#include "design.h"
+#include "common/design.h"
 
 /* Any larger, and a block's place on its member might not fit in 64 bits. */
 #define MAX_MAPPED_BLOCK	(1ULL << 46)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* add and replace: bringing a device into a running array. */
 #include "arcadm.h"
-#include "guard.h"
+#include "common/guard.h"
 #include "progress.h"
 
 /* A command that brings a device into an array. */

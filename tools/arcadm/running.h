@@ -3,7 +3,7 @@
 #ifndef ARCADM_RUNNING_H
 #define ARCADM_RUNNING_H
 
-#include "line.h"
+#include "common/line.h"
 
 /* The words of the target's status. */
 struct status {

@@ -3,7 +3,7 @@
 #ifndef ARCADM_SCAN_H
 #define ARCADM_SCAN_H
 
-#include "options.h"
+#include "common/options.h"
 
 enum outcome assemble_by_scan(const struct options *options);
 

@@ -2,10 +2,10 @@
 /* How an array is, for people and as JSON. */
 #include "advice.h"
 #include "arcadm.h"
-#include "design.h"
-#include "json-out.h"
+#include "common/design.h"
+#include "common/json-out.h"
+#include "common/stored.h"
 #include "progress.h"
-#include "stored.h"
 
 #define SHOWN_LOST_RUNS	8
 

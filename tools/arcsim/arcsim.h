@@ -3,7 +3,7 @@
 #ifndef ARCSIM_H
 #define ARCSIM_H
 
-#include "arcadm/options.h"
+#include "common/options.h"
 
 #define DEFAULT_SEED	1
 

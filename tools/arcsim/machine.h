@@ -3,8 +3,8 @@
 #ifndef ARCSIM_MACHINE_H
 #define ARCSIM_MACHINE_H
 
-#include "arcadm/design.h"
-#include "arcadm/line.h"
+#include "common/design.h"
+#include "common/line.h"
 #include "content.h"
 #include "geometry.h"
 #include "history.h"

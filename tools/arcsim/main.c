@@ -2,8 +2,8 @@
 /* arcsim: runs dm-arc's core on simulated disks, or on files and block devices. */
 #include <stddef.h>
 
-#include "arcadm/program.h"
 #include "arcsim.h"
+#include "common/program.h"
 #include "table.h"
 
 #define FIELD(name)	offsetof(struct settings, name)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A plan as a table, as JSON and as a graph. */
-#include "arcadm/json-out.h"
+#include "common/json-out.h"
 #include "plan.h"
 #include "workload.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Results as JSON. */
-#include "arcadm/json-out.h"
-#include "arcadm/stored.h"
+#include "common/json-out.h"
+#include "common/stored.h"
 #include "result.h"
 
 static void put_design(struct json_object *object, const struct machine *machine)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Results as tables. */
-#include "arcadm/stored.h"
+#include "common/stored.h"
 #include "result.h"
 
 static void print_array(const struct machine *machine)

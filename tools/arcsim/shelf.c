@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "arcadm/guard.h"
+#include "common/guard.h"
 #include "disk.h"
 #include "shelf.h"
 #include "uring-dev.h"

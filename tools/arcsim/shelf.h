@@ -3,7 +3,7 @@
 #ifndef ARCSIM_SHELF_H
 #define ARCSIM_SHELF_H
 
-#include "arcadm/device.h"
+#include "common/device.h"
 #include "port.h"
 #include "sim/drive.h"
 

@@ -3,7 +3,7 @@
 #ifndef ARCSIM_URING_DEV_H
 #define ARCSIM_URING_DEV_H
 
-#include "arcadm/device.h"
+#include "common/device.h"
 #include "host-dev.h"
 
 /* @device has been opened, and must outlive the result. NULL once the cause is printed. */

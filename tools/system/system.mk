@@ -2,7 +2,7 @@
 #
 # Installing and packaging.
 
-VERSION := $(shell sed -n 's/.*ARCADM_VERSION.*"\(.*\)"/\1/p' tools/arcadm/program.h)
+VERSION := $(shell sed -n 's/.*ARCADM_VERSION.*"\(.*\)"/\1/p' tools/common/program.h)
 
 PREFIX ?= /usr/local
 SBINDIR ?= $(PREFIX)/sbin

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef ARCADM_HASH_SIZE_H
-#define ARCADM_HASH_SIZE_H
+#ifndef COMMON_HASH_SIZE_H
+#define COMMON_HASH_SIZE_H
 
 #include "output.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "mapper.h"
+#include "common/mapper.h"
 #include "stored.h"
 
 struct arc_checksum_spec stored_checksum(const struct arc_super *super)

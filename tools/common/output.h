@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What arcadm says, and how it ends. */
-#ifndef ARCADM_OUTPUT_H
-#define ARCADM_OUTPUT_H
+/* What a tool says, and how it ends. */
+#ifndef COMMON_OUTPUT_H
+#define COMMON_OUTPUT_H
 
 #include <errno.h>
 #include <stdio.h>
@@ -9,7 +9,6 @@
 
 #include "text.h"
 
-/* arcsim shares this code. */
 #define PROGRAM		program_invocation_short_name
 
 /* The exit status. Whoever first returns anything but DONE has printed the cause. */

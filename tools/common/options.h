@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The command line of one command, parsed. arcsim extends it. */
-#ifndef ARCADM_OPTIONS_H
-#define ARCADM_OPTIONS_H
+#ifndef COMMON_OPTIONS_H
+#define COMMON_OPTIONS_H
 
 #include "output.h"
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What arcadm and arcsim do before and after a command. */
-#ifndef ARCADM_PROGRAM_H
-#define ARCADM_PROGRAM_H
+#ifndef COMMON_PROGRAM_H
+#define COMMON_PROGRAM_H
 
-#include "options.h"
+#include "common/options.h"
 
 #define ARCADM_VERSION		"1.0"
 

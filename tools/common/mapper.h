@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Device-mapper, through libdevmapper. */
-#ifndef ARCADM_MAPPER_H
-#define ARCADM_MAPPER_H
+#ifndef COMMON_MAPPER_H
+#define COMMON_MAPPER_H
 
 #include <sys/types.h>
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What stands between a mistyped command and somebody's data. */
-#ifndef ARCADM_GUARD_H
-#define ARCADM_GUARD_H
+#ifndef COMMON_GUARD_H
+#define COMMON_GUARD_H
 
-#include "device.h"
+#include "common/device.h"
 
 /* Opens a device that is to join an array, which only a block device can. */
 enum outcome guard_block_device(struct device *device);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The design that the command line asks for. */
-#ifndef ARCADM_DESIGN_H
-#define ARCADM_DESIGN_H
+#ifndef COMMON_DESIGN_H
+#define COMMON_DESIGN_H
 
 #include "options.h"
 #include "translator/tolerance.h"

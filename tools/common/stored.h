@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The settings in a superblock, as the words of a table line. */
-#ifndef ARCADM_STORED_H
-#define ARCADM_STORED_H
+#ifndef COMMON_STORED_H
+#define COMMON_STORED_H
 
-#include "output.h"
+#include "common/output.h"
 #include "super.h"
 
 static inline u64 stored_chunk_bytes(const struct arc_super *super)

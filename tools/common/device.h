@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A disk, or an image of one, and its superblock. */
-#ifndef ARCADM_DEVICE_H
-#define ARCADM_DEVICE_H
+#ifndef COMMON_DEVICE_H
+#define COMMON_DEVICE_H
 
 #include <sys/types.h>
 

@@ -2,7 +2,7 @@
 #include <ctype.h>
 #include <sys/sysmacros.h>
 
-#include "hash-size.h"
+#include "common/hash-size.h"
 #include "line.h"
 #include "stored.h"
 #include "survey.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Short ways to fill json-c objects. With a NULL @key, the parent is an array. */
-#ifndef ARCADM_JSON_OUT_H
-#define ARCADM_JSON_OUT_H
+#ifndef COMMON_JSON_OUT_H
+#define COMMON_JSON_OUT_H
 
 #include <json-c/json.h>
 

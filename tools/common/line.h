@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A table line in the making: the core's table, and the devices that go with it. */
-#ifndef ARCADM_LINE_H
-#define ARCADM_LINE_H
+#ifndef COMMON_LINE_H
+#define COMMON_LINE_H
 
 #include "options.h"
-#include "device.h"
+#include "common/device.h"
 #include "mapper.h"
 
 struct line {
