@@ -101,6 +101,8 @@ machine_command()
 		cpu+=,erms=off,fsrm=off,la57=off,smap=off,pku=off,mpx=off
 		parameters+=(norandmaps init_on_alloc=0)
 	fi
+	# ACPI's interpreter takes minutes to route PCI interrupts there, and virtio has MSI.
+	[[ $KERNEL != debug ]] || parameters+=(acpi=noirq)
 	QEMU=(qemu-system-x86_64 -nodefaults -no-reboot -display none -nic none
 		-accel "$1" -cpu "$cpu" -smp "$GUEST_CPUS" -m "$GUEST_MEMORY"
 		-kernel "$KERNEL_DIR/vmlinuz" -append "${parameters[*]}")

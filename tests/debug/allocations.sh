@@ -69,7 +69,7 @@ sweep()
 count_refusal()
 {
 	REFUSED=$((REFUSED + 1))
-	expect_match "$(kernel_log)" "arc: $ARRAY: .*(no memory|ENOMEM|error -12)"
+	expect_match "$(kernel_log)" "arc: ($ARRAY: .*(no memory|ENOMEM|error -12)|Cannot allocate)"
 }
 
 written_array()
@@ -95,7 +95,7 @@ load_fails_cleanly_beside_the_live_table()
 {
 	written_array --checksum sha256
 	aim_at
-	sweep 6 load_starved
+	sweep 16 load_starved
 	dmsetup resume "$ARRAY"
 	expect_unharmed
 	expect_consistent
@@ -179,15 +179,13 @@ arcadm_goes_back_to_the_old_table()
 	table=$(dmsetup table "$ARRAY")
 	add_disks 1 8M
 	aim_at arc_target_preresume
-	echo 1 >$SLAB/times
-	! text=$(echo 1 >/proc/self/make-it-fail; exec arcadm add "$ARRAY" "${LOOPS[3]}" 2>&1) ||
-		fail "arcadm took the spare: $text"
+	! text=$(starved 1 arcadm add "$ARRAY" "${LOOPS[3]}" 2>&1) || fail "no failure: $text"
 	expect_match "$text" 'the new table did not start, and .* runs as before'
 	expect_equal table "$(dmsetup table "$ARRAY")" "$table"
 	expect_unharmed
 }
 
-# Bios then come from the reserves alone. Large I/O on vmalloc's pages needs tails.
+# Bios then come from the reserves alone, also those that continue a large I/O.
 running_array_needs_no_memory()
 {
 	local budget=1000000000
@@ -196,8 +194,9 @@ running_array_needs_no_memory()
 	add_disks 5
 	use_scheme raid6 4 --chunk 4M
 	aim_at
+	# With no large pages to be had, the buffer comes from vmalloc.
 	echo N >$PAGES/task-filter
-	echo 1 >$PAGES/min-order
+	echo 3 >$PAGES/min-order
 	echo -1 >$PAGES/times
 	start "spare=${DISKS[4]}"
 
