@@ -242,8 +242,9 @@ an_enclosure_drops_out_and_then_too_many_disks_die()
 	sync
 	settle
 	set_fault dead 3
-	touch /srv/other
-	expect_failure sync /srv/other
+	# Long enough to reach every member.
+	expect_failure dd if=/dev/zero of=/srv/other bs=1M count=1 conv=fsync
+	await_status state=failed
 	unmount_and_stop
 	set_fault none 1
 	expect_failure arcadm assemble tank --degraded /dev/sd[bcfg]
