@@ -62,7 +62,7 @@ sweep()
 		read -r left <$SLAB/times
 		nth=$((nth + 1 + RANDOM % (2 * $1 - 1)))
 	done
-	echo "$REFUSED refusals in $nth allocations" | tee /dev/ttyS1
+	echo "$REFUSED refusals in $nth allocations"
 	expect_true "$REFUSED > 0"
 }
 

@@ -11,6 +11,7 @@ DEBUG_TESTS_d = allocations
 $(RESULTS)/guest/debug-%.tap: guest-debug FORCE
 	$(Q)scripts/run-tap $@ scripts/guest-test debug $(DEBUG_TESTS_$*)
 
+# The longest boots come first.
 .PHONY: test-debug
 test-debug: packages
-	$(call run-tests,$(patsubst %,$(RESULTS)/guest/debug-%.tap,a b c d))
+	$(call run-tests,$(patsubst %,$(RESULTS)/guest/debug-%.tap,b a c d))
