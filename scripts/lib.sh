@@ -19,7 +19,7 @@ die()
 # By how much the limits that turn a hang into a failure are stretched for a kernel.
 patience_for()
 {
-	if [[ $1 == debug ]]; then echo 4; else echo 1; fi
+	if [[ $1 == debug ]]; then echo 10; else echo 1; fi
 }
 
 as_root()
