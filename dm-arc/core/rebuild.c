@@ -72,6 +72,23 @@ static void choose_blocks(const struct arc_members *members, struct arc_slice *s
 	}
 }
 
+/* A returning peer's old copy of a slot must not be left to fill in for one that is lost. */
+static void pass_on_lost_slots(struct arc_sheet *sheet, struct arc_slice *slice, u32 index)
+{
+	const struct arc_column *column = &slice->columns[index];
+	u32 at;
+
+	if (!column->readable || !column->has_slots ||
+	    !peer_lacks(sheet->members, column->member, slice->stripe))
+		return;
+	for (at = index * slice->count; at < (index + 1) * slice->count; at++) {
+		if (slice->slots[at].state != ARC_SLOT_UNKNOWN || arc_block_known(&slice->blocks[at]))
+			continue;
+		slice->next_slots[at] = (struct arc_slot) { .state = ARC_SLOT_UNKNOWN };
+		slice->blocks[at].flags |= ARC_SET_SLOT;
+	}
+}
+
 /* The member has the block already, and a write that the power cuts could only harm it. */
 static void divert_to_successor(const struct arc_codeword *codeword, u32 index,
 				struct arc_batch *batch)
@@ -145,9 +162,12 @@ int arc_rebuild(struct arc_sheet *sheet, struct arc_tally *tally)
 		return -EIO;
 
 	arc_batch_init(&successors, ARC_IO_WRITE);
-	arc_for_each_slice(slice, sheet)
-		for (i = 0; i < slice->nr_columns; i++)
+	arc_for_each_slice(slice, sheet) {
+		for (i = 0; i < slice->nr_columns; i++) {
+			pass_on_lost_slots(sheet, slice, i);
 			stage_column(sheet, slice, i, &successors);
+		}
+	}
 	arc_batch_run(&successors);
 	arc_members_drop_failed(sheet->members, &successors);
 	arc_write_blocks(arc_whole_sheet(sheet), NULL);

@@ -174,6 +174,29 @@ SIM_TEST(a_rebuild_reads_again_what_came_garbled_once, 4)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_peer_that_was_away_does_not_pass_off_an_old_copy_of_a_lost_checksum, 8)
+{
+	struct shape shape = level_shape("raid10", 4);
+	struct rig *rig;
+
+	/* Member 1 keeps member 0's checksums, but shares no codeword with it. */
+	shape.matrices = "D0,D1,P0,P1 D0/D1";
+	shape.peer = true;
+	rig = rig_format(&shape);
+	rig_write_fua(rig, 1, 1);
+	rig_restart(rig);
+	fail_member(rig, 1);
+	rig_write_fua(rig, 0, 1);
+	rig_restart(rig);
+	scribble(rig, 0, arc_slot_place(&rig->geometry, 0).disk_block, 1);
+	rig_message(rig, "readmit 1");
+	rig_settle(rig);
+	CHECK_EQ(rig_read(rig, 0, 1), 0);
+	rig_scrub(rig, "start");
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
 SIM_TEST(a_damaged_checksum_block_is_one_repair, 4)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -415,6 +438,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_rebuild_tries_a_failed_read_again_before_it_gives_up_a_block),
 		TAP_TEST(a_rebuild_tries_a_failed_read_of_checksums_again),
 		TAP_TEST(a_rebuild_reads_again_what_came_garbled_once),
+		TAP_TEST(a_peer_that_was_away_does_not_pass_off_an_old_copy_of_a_lost_checksum),
 		TAP_TEST(a_damaged_checksum_block_is_one_repair),
 		TAP_TEST(a_scrub_repairs_a_checksum_block_that_is_damaged_while_cached),
 		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
