@@ -27,6 +27,7 @@ struct cache_page {
 	u32 member;
 	enum page_state state;
 	u32 audit;
+	u32 nr_waiters;		/* for its load; it is not reused until they have seen it */
 	bool dirty;
 	bool writing;
 	bool damaged;
@@ -38,7 +39,8 @@ struct cache_page {
 struct arc_cache_shard {
 	/* Guards the shard and its pages. Taken from end_io. */
 	spinlock_t lock;
-	wait_queue_head_t wait;
+	wait_queue_head_t loaded;
+	wait_queue_head_t room;
 	struct hlist_head *buckets;
 	u32 bucket_mask;
 	struct list_head clean;

@@ -15,7 +15,8 @@ static void init_shard(struct arc_cache_shard *shard, u32 nr_pages, u32 block_by
 	u32 i;
 
 	spin_lock_init(&shard->lock);
-	init_waitqueue_head(&shard->wait);
+	init_waitqueue_head(&shard->loaded);
+	init_waitqueue_head(&shard->room);
 	INIT_LIST_HEAD(&shard->clean);
 	INIT_LIST_HEAD(&shard->dirty);
 	shard->bucket_mask = roundup_pow_of_two(nr_pages) - 1;
@@ -71,7 +72,9 @@ static void page_loaded(struct cache_page *page, enum page_state state)
 	else
 		page->state = state;
 	shard->nr_loading--;
-	wake_up_all(&shard->wait);
+	wake_up_all(&shard->loaded);
+	if (!page->nr_waiters)
+		wake_up_all(&shard->room);
 	spin_unlock_irqrestore(&shard->lock, flags);
 }
 
@@ -87,6 +90,12 @@ static void load_done(struct arc_io *io)
 		next = io->next;
 		page_loaded(container_of(io, struct cache_page, io), state);
 	}
+}
+
+static bool has_room(const struct arc_cache_shard *shard)
+{
+	return !list_empty(&shard->clean) &&
+	       !list_first_entry(&shard->clean, struct cache_page, list)->nr_waiters;
 }
 
 /* Takes the least recently used clean page. The caller must submit it. */
@@ -121,15 +130,28 @@ static void submit_load(const struct arc_cache *cache, struct cache_page *first)
 		       first->disk_block << cache->members->geometry->block_shift, &first->io);
 }
 
-static void start_load(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member,
-		       u64 disk_block)
+static void end_wait(struct cache_page *page)
+	__must_hold(&page->shard->lock)
+{
+	struct arc_cache_shard *shard = page->shard;
+
+	wait_event_lock_irq(shard->loaded, page->state != PAGE_LOADING, shard->lock);
+	if (!--page->nr_waiters)
+		wake_up_all(&shard->room);
+}
+
+static void load(struct arc_cache *cache, struct arc_cache_shard *shard, u32 member,
+		 u64 disk_block, bool wait)
 	__must_hold(&shard->lock)
 {
 	struct cache_page *page = claim_page(cache, shard, member, disk_block);
 
+	page->nr_waiters = wait;
 	spin_unlock_irq(&shard->lock);
 	submit_load(cache, page);
 	spin_lock_irq(&shard->lock);
+	if (wait)
+		end_wait(page);
 }
 
 bool arc_cache_holds(struct arc_cache *cache, u32 member, u64 disk_block)
@@ -154,7 +176,7 @@ static u32 load_run(struct arc_cache *cache, u32 member, u64 disk_block, u32 cou
 		struct cache_page *page = NULL;
 
 		spin_lock_irq(&shard->lock);
-		if (arc_member_writable(cache->members, member) && !list_empty(&shard->clean) &&
+		if (arc_member_writable(cache->members, member) && has_room(shard) &&
 		    !find(shard, member, disk_block) &&
 		    (!first || first->disk == arc_member_disk(cache->members, member)))
 			page = claim_page(cache, shard, member, disk_block);
@@ -189,7 +211,7 @@ void arc_cache_keep(struct arc_cache *cache, u32 member, u64 disk_block, const v
 	struct cache_page *page = NULL;
 
 	spin_lock_irq(&shard->lock);
-	if (arc_member_writable(cache->members, member) && !list_empty(&shard->clean) &&
+	if (arc_member_writable(cache->members, member) && has_room(shard) &&
 	    !find(shard, member, disk_block))
 		page = claim_page(cache, shard, member, disk_block);
 	spin_unlock_irq(&shard->lock);
@@ -226,25 +248,26 @@ static void check_page(const struct arc_cache *cache, struct cache_page *page)
 	page->state = PAGE_READY;
 }
 
-static bool is_loading(const struct arc_cache_shard *shard, u32 member, u64 disk_block)
+/* Whether only writing back can make room. */
+static bool is_all_dirty(const struct arc_cache_shard *shard)
 {
-	const struct cache_page *page = find(shard, member, disk_block);
-
-	return page && page->state == PAGE_LOADING;
+	return list_empty(&shard->clean) && !shard->nr_loading;
 }
 
 static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 	__must_hold(&shard->lock)
 {
-	if (shard->nr_loading) {
-		wait_event_lock_irq(shard->wait, !list_empty(&shard->clean) || !shard->nr_loading,
-				    shard->lock);
-		return;
-	}
-
+	/* The mutex lines the callers up, so that a free page does not wake them all. */
 	spin_unlock_irq(&shard->lock);
 	mutex_lock(&cache->mutex);
-	arc_cache_write_some(cache, shard);
+	spin_lock_irq(&shard->lock);
+	wait_event_lock_irq(shard->room, has_room(shard) || is_all_dirty(shard), shard->lock);
+	if (is_all_dirty(shard)) {
+		spin_unlock_irq(&shard->lock);
+		arc_cache_write_some(cache, shard);
+		spin_lock_irq(&shard->lock);
+	}
+	spin_unlock_irq(&shard->lock);
 	mutex_unlock(&cache->mutex);
 	spin_lock_irq(&shard->lock);
 }
@@ -264,19 +287,20 @@ static struct cache_page *get_page_of(struct arc_cache *cache, struct arc_cache_
 			check_page(cache, page);
 			if (page->state == PAGE_READY)
 				return page;
-		} else if (mode == ARC_CACHE_LOOK) {
-			return NULL;
-		} else if (!list_empty(&shard->clean)) {
-			start_load(cache, shard, member, disk_block);
-		} else if (mode != ARC_CACHE_PEEK) {
-			make_room(cache, shard);
+		} else if (mode == ARC_CACHE_PEEK && has_room(shard)) {
+			load(cache, shard, member, disk_block, false);
 		}
 		if (mode <= ARC_CACHE_PEEK)
 			return NULL;
 
-		if (!page || page->state == PAGE_LOADING) {
-			wait_event_lock_irq(shard->wait, !is_loading(shard, member, disk_block),
-					    shard->lock);
+		if (!page && !has_room(shard)) {
+			make_room(cache, shard);
+		} else if (!page) {
+			load(cache, shard, member, disk_block, true);
+			waited = true;
+		} else if (page->state == PAGE_LOADING) {
+			page->nr_waiters++;
+			end_wait(page);
 			waited = true;
 		} else if (mode == ARC_CACHE_WRITE && ++tries == READ_TRIES) {
 			memset(page->pieces, 0, page->io.bytes);
@@ -400,7 +424,7 @@ static void forget_in_shard(struct arc_cache *cache, struct arc_cache_shard *sha
 		struct cache_page *page = &shard->pages[i];
 
 		spin_lock_irq(&shard->lock);
-		wait_event_lock_irq(shard->wait, page->state != PAGE_LOADING ||
+		wait_event_lock_irq(shard->loaded, page->state != PAGE_LOADING ||
 				    (member != ARC_NO_MEMBER && page->member != member),
 				    shard->lock);
 		if (member == ARC_NO_MEMBER || page->member == member) {

@@ -156,6 +156,20 @@ SIM_TEST(mirror_reads_avoid_the_longer_queue, 4)
 	rig_destroy(rig);
 }
 
+/* A load may be pushed out while nobody waits for it, but the second one is not. */
+SIM_TEST(readers_of_a_tiny_cache_do_not_push_out_each_others_loads, 4)
+{
+	struct shape shape = level_shape("raid5", 5);
+	struct rig *rig;
+
+	shape.unit_blocks = shape.chunk_blocks;
+	shape.cache_bytes = 8 * shape.block_bytes;
+	rig = full_array_of(&shape);
+	run_in_parallel(64, read_at_random, rig);
+	CHECK(tally(rig, BIT(ARC_KIND_CHECKSUM), READS).ios <= 2 * tally(rig, CELLS, READS).ios);
+	rig_destroy(rig);
+}
+
 SIM_TEST(stats_agree_with_the_disks, 2)
 {
 	struct rig *rig = full_array("raid5", 3);
@@ -185,6 +199,7 @@ int main(int argc, char **argv)
 		TAP_TEST(unwritten_blocks_are_read_without_io),
 		TAP_TEST(mirrors_share_the_reads),
 		TAP_TEST(mirror_reads_avoid_the_longer_queue),
+		TAP_TEST(readers_of_a_tiny_cache_do_not_push_out_each_others_loads),
 		TAP_TEST(stats_agree_with_the_disks),
 	};
 
