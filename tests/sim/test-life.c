@@ -146,6 +146,20 @@ SIM_TEST(a_rebuild_keeps_to_its_rate, 2)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_rate_holds_when_each_step_is_worth_less_than_a_tick, 2)
+{
+	struct shape shape = level_shape("raid1", 2);
+	struct rig *rig;
+
+	shape.nr_blocks = 4096;
+	shape.chunk_blocks = 1;
+	shape.buffer_bytes = 8 * shape.block_bytes;
+	rig = full_array_of(&shape);
+	sim_delay_init(&rig->delay, NSEC_PER_USEC, NSEC_PER_USEC);
+	CHECK(seconds_to_rebuild(rig, SZ_8K - SZ_1K) >= 2);
+	rig_destroy(rig);
+}
+
 SIM_TEST(requests_that_come_and_go_do_not_lift_the_greatest_rate, 2)
 {
 	struct rig *rig = slow_array("raid1", 2);
@@ -317,6 +331,7 @@ int main(int argc, char **argv)
 		TAP_TEST(parity_that_was_missed_in_a_zone_of_its_own_is_caught_up),
 		TAP_TEST(loading_rebuild_again_does_not_start_over),
 		TAP_TEST(a_rebuild_keeps_to_its_rate),
+		TAP_TEST(a_rate_holds_when_each_step_is_worth_less_than_a_tick),
 		TAP_TEST(requests_that_come_and_go_do_not_lift_the_greatest_rate),
 		TAP_TEST(a_hot_spare_takes_over_by_itself),
 		TAP_TEST(a_dead_spare_does_not_give_its_place_back_to_the_disk_it_replaced),
