@@ -6,6 +6,7 @@
  * of those members is left.
  */
 #include "declare.h"
+#include "store.h"
 
 /* Shorter runs are not worth the exception that declaring makes to the promises. */
 #define MIN_DECLARED_BLOCKS	64
@@ -70,7 +71,7 @@ static bool may_declare(const struct arc_sheet *sheet, const struct arc_slice *s
 
 bool arc_choose_declared(struct arc_sheet *sheet)
 {
-	struct arc_slice *last = sheet->slices + sheet->used.slices;
+	struct arc_slice *last = arc_whole_sheet(sheet).end;
 	struct arc_slice *first, *end;
 	bool any = false;
 
