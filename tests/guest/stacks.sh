@@ -34,10 +34,17 @@ ruin_start_of_array()
 	start
 }
 
-expect_repairs()
+# Follows ruin_start_of_array, with file 1 mounted. Writes file 2.
+heal_and_lose_another_member()
 {
+	expect_files 1
 	expect_true "$(value_of repaired "$(dmsetup status "$ARRAY")") > 0"
 	expect_status lost=0
+	scrub start
+
+	set_fault dead $(((MEMBER + 1) % 3))
+	write_file 2
+	expect_status state=degraded
 }
 
 CRYPT=$ARRAY-crypt
@@ -72,13 +79,7 @@ ext4_on_lvm_on_luks_survives_garbage_and_a_dead_member()
 	open_luks
 	vgchange --activate y "$GROUP"
 	DEV=$VOLUME mount_fs ext4
-	expect_files 1
-	expect_repairs
-	scrub start
-
-	set_fault dead $(((MEMBER + 1) % 3))
-	write_file 2
-	expect_status state=degraded
+	heal_and_lose_another_member
 	fstrim "$MNT"
 	expect_files 1 2
 	umount "$MNT"
@@ -99,13 +100,7 @@ btrfs_survives_garbage_a_dead_member_and_a_crash()
 
 	ruin_start_of_array 4096
 	mount_fs btrfs
-	expect_files 1
-	expect_repairs
-	scrub start
-
-	set_fault dead $(((MEMBER + 1) % 3))
-	write_file 2
-	expect_status state=degraded
+	heal_and_lose_another_member
 	btrfs device stats --check "$MNT"
 	crash umount "$MNT"
 	MISSING=$(((MEMBER + 1) % 3)) start
