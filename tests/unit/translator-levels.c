@@ -121,6 +121,12 @@ static void lrc_survives_one_more_than_its_global_parities(void)
 	CHECK_EQ(survival_of("lrc:2:2", 16, 4).survived, 1568);
 }
 
+/* Its few fatal sets of that size are ones that a sample misses. */
+static void a_wide_lrc_is_not_credited_with_more(void)
+{
+	expect_tolerance("lrc:84:3", 255, 4);
+}
+
 static struct arc_costs costs_of(const char *name, u32 nr_members)
 {
 	struct arc_costs costs;
@@ -264,6 +270,7 @@ int main(int argc, char **argv)
 		TAP_TEST(double_parity_survives_any_two_at_every_size),
 		TAP_TEST(rs_is_mds),
 		TAP_TEST(lrc_survives_one_more_than_its_global_parities),
+		TAP_TEST(a_wide_lrc_is_not_credited_with_more),
 		TAP_TEST(costs_are_the_textbook_ones),
 		TAP_TEST(declustered_spreads_a_rebuild_evenly),
 		TAP_TEST(the_matrices_never_change),

@@ -127,7 +127,7 @@ struct arc_judge *arc_judge_create(const struct arc_scheme *scheme)
 		return NULL;
 	judge->scheme = scheme;
 	judge->decoder = arc_decoder_create(scheme, DECODER_CACHE_BYTES);
-	if (IS_ERR_OR_NULL(judge->decoder)) {
+	if (!judge->decoder) {
 		free(judge);
 		return NULL;
 	}
@@ -205,6 +205,47 @@ static struct arc_member_set shrink(struct arc_judge *judge, u32 group, bool *fa
 	return set;
 }
 
+static void note_fatal(struct arc_judge *judge, u32 group, bool *failed,
+		       struct arc_tolerance *tolerance)
+{
+	tolerance->fatal = shrink(judge, group, failed);
+	tolerance->tolerates = tolerance->fatal.count - 1;
+}
+
+/* Fails the members of a data cell and of every parity that covers it, and counts them. */
+static u32 fail_cover(const struct arc_scheme *scheme, const struct arc_group *group, u32 data,
+		      bool *failed)
+{
+	u32 count = 1;
+
+	failed[arc_group_cell(scheme, group, data)->member] = true;
+	for (u32 parity = 0; parity < group->nr_parity; parity++) {
+		u32 member = arc_group_cell(scheme, group, group->nr_data + parity)->member;
+
+		if (arc_group_row(group, parity)[data] && !failed[member]) {
+			failed[member] = true;
+			count++;
+		}
+	}
+	return count;
+}
+
+/* A cell with its parities is always a fatal set, and so rare a one that a sample may miss it. */
+static bool find_smaller_cover(struct arc_judge *judge, u32 index, struct arc_tolerance *tolerance)
+{
+	const struct arc_group *group = &judge->scheme->groups[index];
+
+	for (u32 data = 0; data < group->nr_data; data++) {
+		bool failed[ARC_MAX_MEMBERS] = {};
+
+		if (fail_cover(judge->scheme, group, data, failed) <= tolerance->tolerates) {
+			note_fatal(judge, index, failed, tolerance);
+			return true;
+		}
+	}
+	return false;
+}
+
 /* Tries the sets of a group's members that are one smaller than the fatal set known so far. */
 static bool find_smaller_set(struct arc_judge *judge, u32 group, struct arc_tolerance *tolerance)
 {
@@ -214,14 +255,15 @@ static bool find_smaller_set(struct arc_judge *judge, u32 group, struct arc_tole
 	struct arc_set_walk walk = arc_set_walk(width, min(width, tolerance->tolerates),
 						set_limit(scheme, judge->nr_shapes, PROOF_WORK));
 
+	if (walk.sampled && find_smaller_cover(judge, group, tolerance))
+		return true;
 	while (arc_set_walk_next(&walk)) {
 		bool failed[ARC_MAX_MEMBERS] = {};
 
 		for (u32 i = 0; i < walk.set.count; i++)
 			failed[members[walk.set.members[i]]] = true;
 		if (!group_survives(judge, group, failed)) {
-			tolerance->fatal = shrink(judge, group, failed);
-			tolerance->tolerates = tolerance->fatal.count - 1;
+			note_fatal(judge, group, failed, tolerance);
 			return true;
 		}
 	}
