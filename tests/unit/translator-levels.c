@@ -225,6 +225,18 @@ static void the_matrices_never_change(void)
 	}
 }
 
+static void an_lrc_is_named_with_any_number_of_global_parities(void)
+{
+	static const char *const names[] = {
+		"lrc:3:0", "lrc:1:2", "lrc:2:1", "lrc:2:16", "lrc:11:2",
+	};
+	char name[ARC_LEVEL_NAME_BYTES];
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (CHECK(arc_level_identify(level(names[i], 24), name)))
+			CHECK_STR(name, names[i]);
+}
+
 static void a_level_that_cannot_be_is_refused(void)
 {
 	static const struct {
@@ -274,6 +286,7 @@ int main(int argc, char **argv)
 		TAP_TEST(costs_are_the_textbook_ones),
 		TAP_TEST(declustered_spreads_a_rebuild_evenly),
 		TAP_TEST(the_matrices_never_change),
+		TAP_TEST(an_lrc_is_named_with_any_number_of_global_parities),
 		TAP_TEST(a_level_that_cannot_be_is_refused),
 	};
 

@@ -5,8 +5,6 @@
 
 #include "translator.h"
 
-#define MAX_LRC_GLOBALS	16
-
 struct trial {
 	const struct arc_scheme *scheme;
 	char *name;
@@ -30,6 +28,20 @@ __printf(2, 3) static bool is_level(const struct trial *trial, const char *forma
 	return same;
 }
 
+/* An LRC is one row. Its global parities cover all the data, as a lone local one does too. */
+static bool is_lrc(const struct trial *trial)
+{
+	const struct arc_scheme *scheme = trial->scheme;
+	const struct arc_group *group = &scheme->groups[0];
+	u32 nr_globals = 0;
+
+	if (scheme->nr_rows > 1)
+		return false;
+	for (u32 parity = 1; parity < group->nr_parity; parity++)
+		nr_globals += !memchr(arc_group_row(group, parity), 0, group->nr_data);
+	return is_level(trial, "lrc:%u:%u", scheme->nr_parity - nr_globals, nr_globals);
+}
+
 bool arc_level_identify(const struct arc_scheme *scheme, char name[ARC_LEVEL_NAME_BYTES])
 {
 	const struct arc_group *group = &scheme->groups[0];
@@ -40,11 +52,8 @@ bool arc_level_identify(const struct arc_scheme *scheme, char name[ARC_LEVEL_NAM
 		if (!strchr(arc_level_usage(i), '<') && is_level(&trial, "%s", arc_level_usage(i)))
 			return true;
 	if (is_level(&trial, "raid50:%u", nr_sets) || is_level(&trial, "raid60:%u", nr_sets) ||
-	    is_level(&trial, "rs:%u", group->nr_parity))
+	    is_level(&trial, "rs:%u", group->nr_parity) || is_lrc(&trial))
 		return true;
-	for (u32 globals = 0; globals < min_t(u32, group->nr_parity, MAX_LRC_GLOBALS); globals++)
-		if (is_level(&trial, "lrc:%u:%u", group->nr_parity - globals, globals))
-			return true;
 	return is_level(&trial, scheme->nr_spares ? "declustered:%u+%u:%u" : "declustered:%u+%u",
 			group->nr_data, group->nr_parity, scheme->nr_spares);
 }
