@@ -120,6 +120,13 @@ static void the_encoding_makes_no_difference_even_to_an_error(void)
 	}
 }
 
+/* These are letters in code page 866, and overlong forms of LF and CR in UTF-8. */
+static void a_comment_in_another_code_page_lasts_to_its_line_end(void)
+{
+	CHECK_STR(translate("# \xe0\x80\x8a note\n" RAID5_TEXT), RAID5_MATRICES);
+	CHECK_STR(translate("# \xf0\x80\x80\x8d note\n" RAID5_TEXT), RAID5_MATRICES);
+}
+
 static void an_error_gives_its_place_and_the_way_out(void)
 {
 	static const char *const cases[][2] = {
@@ -233,6 +240,7 @@ int main(int argc, char **argv)
 		TAP_TEST(settings_are_taken),
 		TAP_TEST(the_way_that_a_file_is_typed_makes_no_difference),
 		TAP_TEST(the_encoding_makes_no_difference_even_to_an_error),
+		TAP_TEST(a_comment_in_another_code_page_lasts_to_its_line_end),
 		TAP_TEST(an_error_gives_its_place_and_the_way_out),
 		TAP_TEST(oversized_schemes_are_refused),
 		TAP_TEST(mangled_text_is_translated_or_refused_with_a_place),

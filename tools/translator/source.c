@@ -57,6 +57,7 @@ static void detect_encoding(struct reader *reader)
 /* A byte that starts no UTF-8 sequence is taken for Latin-1. */
 static u32 read_utf8(struct reader *reader)
 {
+	static const u32 least_code[] = { 0, 0x80, 0x800, 0x10000 };
 	u32 lead = *reader->next++;
 	unsigned int more = (lead >= 0xc2) + (lead >= 0xe0) + (lead >= 0xf0);
 	u32 code = lead & (0x3f >> more);
@@ -68,6 +69,9 @@ static u32 read_utf8(struct reader *reader)
 			return lead;
 		code = code << 6 | (reader->next[i] & 0x3f);
 	}
+	/* An overlong form is text in some code page, and must not pass for a line end. */
+	if (code < least_code[more])
+		return lead;
 	reader->next += more;
 	return code;
 }
