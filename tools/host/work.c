@@ -178,7 +178,9 @@ static bool cancel_delay(struct delayed_work *delayed)
 
 bool cancel_delayed_work(struct delayed_work *delayed)
 {
-	cancel_delay(delayed);
+	/* With no timer and no place in a queue, a pending bit is cancel_work_sync()'s. */
+	if (!cancel_delay(delayed) && list_empty(&delayed->work.link))
+		return false;
 	return cancel_pending(&delayed->work);
 }
 
