@@ -3,6 +3,7 @@
 #ifndef SIM_IMAGE_H
 #define SIM_IMAGE_H
 
+#include "alloc.h"
 #include "platform.h"
 
 /* A zeroed image holds zeros, and has no end. */
@@ -22,9 +23,5 @@ void sim_image_discard(struct sim_image *image, sector_t sector, u64 count);
 /* Replaces @to. The two share memory until either is written. */
 void sim_image_copy(struct sim_image *to, const struct sim_image *from);
 void sim_image_free(struct sim_image *image);
-
-/* Memory that is not the core's. Aborts if there is none. */
-void *sim_resize(void *memory, size_t count, size_t size);
-void *sim_zalloc(size_t count, size_t size);
 
 #endif

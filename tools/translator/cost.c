@@ -111,7 +111,7 @@ int arc_costs_count(struct arc_costs *costs, const struct arc_scheme *scheme)
 {
 	struct arc_decoder *decoder = arc_decoder_create(scheme, DECODER_CACHE_BYTES);
 
-	if (IS_ERR_OR_NULL(decoder))
+	if (!decoder)
 		return -ENOMEM;
 
 	*costs = (struct arc_costs) { .redundant = true };

@@ -3,12 +3,7 @@
 #ifndef ARC_TOLERANCE_H
 #define ARC_TOLERANCE_H
 
-#include "scheme.h"
-
-struct arc_member_set {
-	u32 count;
-	u8 members[ARC_MAX_MEMBERS];	/* in rising order */
-};
+#include "member-set.h"
 
 struct arc_tolerance {
 	u32 tolerates;			/* any set of this many is survived */
@@ -31,18 +26,5 @@ void arc_judge_destroy(struct arc_judge *judge);
 bool arc_judge_survives(struct arc_judge *judge, const struct arc_member_set *failed);
 struct arc_tolerance arc_judge_tolerance(struct arc_judge *judge);
 struct arc_survival arc_judge_survival(struct arc_judge *judge, u32 nr_failed);
-
-/* Goes through the sets of one size: all if there are at most @limit, else a fixed sample. */
-struct arc_set_walk {
-	struct arc_member_set set;
-	bool sampled;
-	u32 nr_members;
-	u64 left;
-	bool started;
-	unsigned short random[3];
-};
-
-struct arc_set_walk arc_set_walk(u32 nr_members, u32 count, u64 limit);
-bool arc_set_walk_next(struct arc_set_walk *walk);
 
 #endif
