@@ -40,7 +40,7 @@ struct arc_cache_shard {
 	/* Guards the shard and its pages. Taken from end_io. */
 	spinlock_t lock;
 	wait_queue_head_t loaded;
-	wait_queue_head_t room;
+	wait_queue_head_t room;		/* only the holder of the cache's mutex waits here */
 	struct hlist_head *buckets;
 	u32 bucket_mask;
 	struct list_head clean;

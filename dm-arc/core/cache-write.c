@@ -96,7 +96,6 @@ static void write_copies(struct arc_cache *cache)
 		page->writing = false;
 		if (!page->dirty)
 			list_add_tail(&page->list, &page->shard->clean);
-		wake_up_all(&page->shard->room);
 		spin_unlock_irq(&page->shard->lock);
 	}
 	cache->nr_taken = 0;

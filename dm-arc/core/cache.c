@@ -254,20 +254,31 @@ static bool is_all_dirty(const struct arc_cache_shard *shard)
 	return list_empty(&shard->clean) && !shard->nr_loading;
 }
 
+/* Readers can start a load only if they find a clean page. */
+static bool is_half_dirty(const struct arc_cache *cache)
+{
+	return atomic_read(&cache->nr_dirty) > cache->nr_pages / 2;
+}
+
+/* The mutex lines the callers up, so that a free page does not wake them all. */
 static void make_room(struct arc_cache *cache, struct arc_cache_shard *shard)
 	__must_hold(&shard->lock)
 {
-	/* The mutex lines the callers up, so that a free page does not wake them all. */
+	bool all_dirty;
+
 	spin_unlock_irq(&shard->lock);
 	mutex_lock(&cache->mutex);
+	/* A writer that finds the mutex taken leaves this to its holder. */
+	if (is_half_dirty(cache))
+		arc_cache_write_some(cache, NULL);
+
 	spin_lock_irq(&shard->lock);
 	wait_event_lock_irq(shard->room, has_room(shard) || is_all_dirty(shard), shard->lock);
-	if (is_all_dirty(shard)) {
-		spin_unlock_irq(&shard->lock);
-		arc_cache_write_some(cache, shard);
-		spin_lock_irq(&shard->lock);
-	}
+	all_dirty = is_all_dirty(shard);
 	spin_unlock_irq(&shard->lock);
+
+	if (all_dirty)
+		arc_cache_write_some(cache, shard);
 	mutex_unlock(&cache->mutex);
 	spin_lock_irq(&shard->lock);
 }
@@ -348,9 +359,7 @@ enum arc_cache_result arc_cache_access(struct arc_cache *cache, u32 member, u64 
 	}
 	spin_unlock_irqrestore(&shard->lock, flags);
 
-	/* Readers can start a load only if they find a clean page. */
-	if (mode == ARC_CACHE_WRITE &&
-	    atomic_read(&cache->nr_dirty) > cache->nr_pages / 2 && mutex_trylock(&cache->mutex)) {
+	if (mode == ARC_CACHE_WRITE && is_half_dirty(cache) && mutex_trylock(&cache->mutex)) {
 		arc_cache_write_some(cache, NULL);
 		mutex_unlock(&cache->mutex);
 	}
