@@ -15,11 +15,6 @@
 #define DEFAULT_LOG_BYTES	(32ULL << 20)
 #define DEFAULT_ALL_LOGS_BYTES	(512ULL << 20)
 
-static u32 pieces_per_block(const struct arc_geometry *geometry)
-{
-	return geometry->block_bytes / ARC_SECTOR_BYTES;
-}
-
 static u32 slots_per_piece(const struct arc_geometry *geometry)
 {
 	u32 bits = geometry->slot_bytes * 8 + 2 + (geometry->peer ? 64 : 0);
@@ -33,7 +28,7 @@ static u32 slots_per_piece(const struct arc_geometry *geometry)
  */
 static u32 default_unit(const struct arc_geometry *geometry, u64 member_blocks)
 {
-	u32 slots = slots_per_piece(geometry) * pieces_per_block(geometry);
+	u32 slots = slots_per_piece(geometry) * arc_pieces_per_block(geometry);
 	u64 region_blocks;
 
 	if (geometry->slot_bytes >= ARC_SECTOR_BYTES)
@@ -94,7 +89,7 @@ u32 arc_geometry_scheme_room(const struct arc_geometry *geometry)
 
 static u64 map_blocks_for(const struct arc_geometry *geometry, u64 nr_zones)
 {
-	u32 run_bits = ARC_MAP_RUN_BLOCKS * pieces_per_block(geometry) * ARC_PIECE_BITS;
+	u32 run_bits = ARC_MAP_RUN_BLOCKS * arc_pieces_per_block(geometry) * ARC_PIECE_BITS;
 
 	return DIV_ROUND_UP_ULL(nr_zones, run_bits) * ARC_MAP_RUN_BLOCKS;
 }
@@ -137,7 +132,7 @@ bool arc_geometry_complete(struct arc_geometry *g)
 	if (!fields_in_range(g))
 		return false;
 
-	g->block_shift = ilog2(pieces_per_block(g));
+	g->block_shift = ilog2(arc_pieces_per_block(g));
 	g->slots_per_piece = slots_per_piece(g);
 	if (g->slot_bytes >= ARC_SECTOR_BYTES)
 		region_bytes = (u64)g->unit_blocks * g->slot_bytes;
@@ -185,7 +180,7 @@ sector_t arc_geometry_capacity(const struct arc_geometry *geometry,
 	sector_t overhead = (geometry->data_start << geometry->block_shift) +
 			    tail_sectors(geometry);
 	u64 map_zones = (u64)rounddown(geometry->map_blocks, ARC_MAP_RUN_BLOCKS) *
-			pieces_per_block(geometry) * ARC_PIECE_BITS;
+			arc_pieces_per_block(geometry) * ARC_PIECE_BITS;
 	u64 zones, blocks;
 
 	if (usable <= overhead)
@@ -308,7 +303,7 @@ struct arc_slot_place arc_slot_place(const struct arc_geometry *geometry, u64 me
 	place.disk_block = geometry->data_start +
 			   unit * (geometry->unit_blocks + geometry->region_blocks) +
 			   geometry->unit_blocks + place.block;
-	place.piece = piece & (pieces_per_block(geometry) - 1);
+	place.piece = piece & (arc_pieces_per_block(geometry) - 1);
 	place.run = min(geometry->slots_per_piece - place.index, geometry->unit_blocks - slot);
 	return place;
 }

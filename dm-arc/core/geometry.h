@@ -73,6 +73,11 @@ u32 arc_geometry_scheme_room(const struct arc_geometry *geometry);
 /* The part of each map that is in use. */
 u32 arc_geometry_used_map_blocks(const struct arc_geometry *geometry);
 
+static inline u32 arc_pieces_per_block(const struct arc_geometry *geometry)
+{
+	return geometry->block_bytes / ARC_SECTOR_BYTES;
+}
+
 u64 arc_disk_block(const struct arc_geometry *geometry, u64 member_block);
 
 /* Where the checksum of a member block is kept. */

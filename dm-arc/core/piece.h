@@ -6,11 +6,6 @@
 #include "format.h"
 #include "geometry.h"
 
-static inline u32 arc_pieces_per_block(const struct arc_geometry *geometry)
-{
-	return 1U << geometry->block_shift;
-}
-
 static inline __le64 arc_piece_sum(const struct arc_disk_piece *piece, u64 key, sector_t sector)
 {
 	return cpu_to_le64(xxh64(piece->payload, sizeof(piece->payload), key + sector));

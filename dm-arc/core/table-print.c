@@ -71,7 +71,7 @@ static u32 print_options(const struct arc_table *table, const char *const *devic
 	if (table->block_bytes != ARC_DEFAULT_BLOCK_BYTES)
 		print_number(&printer, "block=", table->block_bytes);
 	if (table->log != ARC_LOG_AUTO)
-		print_word(&printer, "log=", table->log == ARC_LOG_FULL ? "full" : "off");
+		print_word(&printer, "log=", arc_log_mode_name(table->log));
 	if (table->guided_seconds)
 		print_number(&printer, "resync=guided:", table->guided_seconds);
 	for (i = 0; i < table->scheme->nr_members; i++) {

@@ -67,6 +67,13 @@ static inline u32 arc_table_nr_devices(const struct arc_table *table)
 	return table->scheme->nr_members + table->nr_spares;
 }
 
+static inline const char *arc_log_mode_name(enum arc_log_mode mode)
+{
+	if (mode == ARC_LOG_AUTO)
+		return "auto";
+	return mode == ARC_LOG_FULL ? "full" : "off";
+}
+
 /* @argv is what follows "arc". Returns an ERR_PTR, with the cause in @error. */
 struct arc_table *arc_table_parse(sector_t sectors, unsigned int argc, char *const *argv,
 				  struct arc_error *error);

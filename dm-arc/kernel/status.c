@@ -8,9 +8,6 @@
 
 static void print_ima(const struct arc_target *target, struct arc_text *out)
 {
-	static const char *const log_modes[] = {
-		[ARC_LOG_AUTO] = "auto", [ARC_LOG_FULL] = "full", [ARC_LOG_OFF] = "off",
-	};
 	const struct target_type *type = target->ti->type;
 	const struct arc_table *table = target->table;
 	const struct arc_scheme *scheme = table->scheme;
@@ -24,7 +21,7 @@ static void print_ima(const struct arc_target *target, struct arc_text *out)
 	arc_print(out, ",checksum=%s,place=%s,verify=%s,log=%s,members=%u,spares=%u",
 		  table->checksum.function, table->checksum.peer ? "peer" : "own",
 		  table->checksum.verify == ARC_VERIFY_READ ? "read" : "scrub",
-		  log_modes[table->log], scheme->nr_members, table->nr_spares);
+		  arc_log_mode_name(table->log), scheme->nr_members, table->nr_spares);
 	for (i = 0; i < arc_table_nr_devices(table); i++)
 		arc_print(out, ",device_%u=%s", i,
 			  target->devs[i] ? arc_dev_name(target->devs[i]) : "-");

@@ -76,7 +76,6 @@ static bool read_description(struct stage *stage, struct arc_super *super, char 
 static void print_line(const struct trial *trial, const struct arc_super *super,
 		       const char *scheme, struct arc_text *out)
 {
-	static const char *const modes[] = { "auto", "full", "off" };
 	const struct arc_geometry *geometry = &super->geometry;
 	u32 nr_disks = trial->stage->scene->nr_disks;
 	u32 nr_members = min(super->nr_members, nr_disks);
@@ -98,7 +97,7 @@ static void print_line(const struct trial *trial, const struct arc_super *super,
 	if (super->guided_seconds)
 		arc_print(&options, " resync=guided:%u", super->guided_seconds);
 	arc_print(&options, " degraded buffer_size=64K cache_size=32K block=%u log=%s",
-		  geometry->block_bytes, modes[super->log_mode]);
+		  geometry->block_bytes, arc_log_mode_name(super->log_mode));
 	arc_print(out, " %zu%s", arc_span_fields(arc_span_of(words), ' ') - 1, words);
 }
 

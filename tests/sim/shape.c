@@ -118,11 +118,7 @@ void shape_print_head(const struct shape *shape, struct arc_text *out)
 
 void shape_print_options(const struct shape *shape, struct arc_text *out)
 {
-	static const char *const logs[] = {
-		[ARC_LOG_AUTO] = "auto", [ARC_LOG_FULL] = "full", [ARC_LOG_OFF] = "off",
-	};
-
-	arc_print(out, " block=%u log=%s", shape->block_bytes, logs[shape->log]);
+	arc_print(out, " block=%u log=%s", shape->block_bytes, arc_log_mode_name(shape->log));
 	print_setting(out, " resync=guided:", shape->guided_seconds);
 	print_setting(out, " log_size=", shape->log_bytes);
 	print_setting(out, " buffer_size=", shape->buffer_bytes);

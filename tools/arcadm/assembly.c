@@ -145,7 +145,7 @@ static enum outcome compose(struct line *line, const struct arc_super *super,
 			    const struct options *options)
 {
 	char *block __autofree = text_of("block=%u", super->geometry.block_bytes);
-	char *log __autofree = text_of("log=%s", log_mode_name(super->log_mode));
+	char *log __autofree = text_of("log=%s", arc_log_mode_name(super->log_mode));
 	char *resync __autofree = text_of("resync=guided:%u", super->guided_seconds);
 	char *scheme_text = read_scheme(line, super);
 	const struct line_parts parts = {

@@ -60,7 +60,7 @@ static void print_for_people(const struct findings *findings)
 	printf("  chunk       %s\n", SIZE_TEXT(stored_chunk_bytes(super)));
 	printf("  block       %s\n", SIZE_TEXT(super->geometry.block_bytes));
 	printf("  checksum    %s\n", checksum);
-	printf("  log         %s, %s a member\n", log_mode_name(super->log_mode),
+	printf("  log         %s, %s a member\n", arc_log_mode_name(super->log_mode),
 	       SIZE_TEXT((u64)super->geometry.log_blocks * super->geometry.block_bytes));
 	printf("  state       %s\n", state_name(super));
 	printf("  members     %s (A in sync, a rebuilding, D stale)\n", findings->letters);
@@ -94,7 +94,7 @@ static void print_as_json(const struct findings *findings)
 	put_number(root, "chunk_bytes", stored_chunk_bytes(super));
 	put_number(root, "block_bytes", super->geometry.block_bytes);
 	put_string(root, "checksum", CHECKSUM_TEXT(&findings->checksum));
-	put_string(root, "log", log_mode_name(super->log_mode));
+	put_string(root, "log", arc_log_mode_name(super->log_mode));
 	put_string(root, "state", state_name(super));
 	put_string(root, "health", findings->letters);
 	put_number(root, "generation", super->generation);

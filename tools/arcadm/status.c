@@ -96,7 +96,7 @@ static void print_array(const struct running *array)
 	printf("\n  %s, %s, chunk %s, checksum %s, log %s\n",
 	       LEVEL_TEXT(table->scheme, table->checksum.peer), SECTORS_TEXT(table->sectors),
 	       SIZE_TEXT((u64)table->chunk_blocks * table->block_bytes),
-	       CHECKSUM_TEXT(&table->checksum), log_mode_name(table->log));
+	       CHECKSUM_TEXT(&table->checksum), arc_log_mode_name(table->log));
 	printf("  %llu block%s repaired, %llu lost\n", status->repaired, arc_plural(status->repaired),
 	       status->lost);
 
@@ -168,7 +168,7 @@ static void put_array_status(struct json_object *root, const struct running *arr
 	put_number(root, "chunk_bytes", (u64)table->chunk_blocks * table->block_bytes);
 	put_number(root, "block_bytes", table->block_bytes);
 	put_string(root, "checksum", CHECKSUM_TEXT(&table->checksum));
-	put_string(root, "log", log_mode_name(table->log));
+	put_string(root, "log", arc_log_mode_name(table->log));
 	put_number(root, "memory_bytes", status->memory_bytes);
 	put_members(root, array);
 	put_lost(put_array(root, "lost_runs"), array);

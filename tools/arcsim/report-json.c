@@ -17,7 +17,7 @@ static void put_design(struct json_object *object, const struct machine *machine
 	put_number(object, "block_bytes", table->block_bytes);
 	put_number(object, "chunk_bytes", machine->design.chunk_bytes);
 	put_string(object, "checksum", CHECKSUM_TEXT(&table->checksum));
-	put_string(object, "log", log_mode_name(table->log));
+	put_string(object, "log", arc_log_mode_name(table->log));
 }
 
 static void put_summary(struct json_object *object, const struct result *result,

@@ -12,7 +12,7 @@ static void print_array(const struct machine *machine)
 	       settings->options.level ?: settings->options.scheme, table->scheme->nr_members,
 	       machine->shelf.bays[0].simulated ? settings->drive ?: "hdd" : "real time",
 	       SECTORS_TEXT(table->sectors), SIZE_TEXT(machine->design.chunk_bytes),
-	       CHECKSUM_TEXT(&table->checksum), log_mode_name(table->log));
+	       CHECKSUM_TEXT(&table->checksum), arc_log_mode_name(table->log));
 }
 
 static void print_summary_head(const char *title)

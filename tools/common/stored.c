@@ -28,13 +28,6 @@ char *stored_name(const struct arc_super *super)
 		       super->uuid[3]);
 }
 
-const char *log_mode_name(enum arc_log_mode mode)
-{
-	if (mode == ARC_LOG_AUTO)
-		return "auto";
-	return mode == ARC_LOG_FULL ? "full" : "off";
-}
-
 const char *format_checksum(const struct arc_checksum_spec *spec, char *buffer)
 {
 	arc_checksum_spec_print(spec, &(struct arc_text){ buffer, CHECKSUM_TEXT_BYTES });

@@ -14,7 +14,6 @@ static inline u64 stored_chunk_bytes(const struct arc_super *super)
 struct arc_checksum_spec stored_checksum(const struct arc_super *super);
 /* The name, made fit for /dev/mapper and for udev. To be freed. */
 char *stored_name(const struct arc_super *super);
-const char *log_mode_name(enum arc_log_mode mode);
 
 #define CHECKSUM_TEXT_BYTES	(ARC_FUNCTION_BYTES + 64)
 #define CHECKSUM_TEXT(spec)	format_checksum(spec, (char [CHECKSUM_TEXT_BYTES]) {})
