@@ -40,10 +40,11 @@ static void print_io(const struct sim_counts *counts)
 }
 
 /* From an empty cache until the array has stopped. */
-static void stream(struct shelf *shelf, u64 bytes, const char *level, const char *what)
+static void stream(struct shelf *shelf, u64 bytes, const struct stand_plan *plan, const char *what)
 {
 	const struct arc_scheme *scheme = shelf->stand.table->scheme;
 	const u64 start_ns = arc_now_ns();
+	char buffer[24] = "default";
 	struct sim_counts counts;
 	double rate, share;
 
@@ -54,8 +55,10 @@ static void stream(struct shelf *shelf, u64 bytes, const char *level, const char
 	share = rate / BYTES_PER_SECOND * scheme->nr_rows / scheme->nr_data;
 	counts = shelf_take_counts(shelf);
 
-	printf("%-6s %7u %-9s %5.0f %5.3f %.1f %-6s", level, scheme->nr_members, what, rate / 1e6,
-	       share, TARGET, share >= TARGET ? "holds" : "MISSED");
+	if (plan->buffer_bytes)
+		snprintf(buffer, sizeof(buffer), "%lluM", plan->buffer_bytes / SZ_1M);
+	printf("%-6s %7u %-7s %-9s %5.0f %5.3f %.1f %-6s", plan->level, plan->nr_members, buffer,
+	       what, rate / 1e6, share, TARGET, share >= TARGET ? "holds" : "MISSED");
 	print_io(&counts);
 	stand_start(&shelf->stand);
 }
@@ -66,6 +69,8 @@ int main(int argc, char **argv)
 		{ .level = "raid5", .nr_members = 5, .member_bytes = SZ_1T },
 		{ .level = "raid6", .nr_members = 5, .member_bytes = SZ_1T },
 		{ .level = "raid6", .nr_members = 10, .member_bytes = SZ_1T },
+		{ .level = "raid6", .nr_members = 10, .member_bytes = SZ_1T,
+		  .buffer_bytes = 288 * SZ_1M },
 	};
 	u64 mib = DEFAULT_STREAM_MIB;
 
@@ -75,9 +80,9 @@ int main(int argc, char **argv)
 	}
 
 	setlinebuf(stdout);
-	printf("%44s %13s %13s %13s\n", "", "checksum", "log", "meta");
-	printf("%-6s %7s %-9s %5s %5s %-10s", "level", "members", "blocks", "MB/s", "share",
-	       "target");
+	printf("%52s %13s %13s %13s\n", "", "checksum", "log", "meta");
+	printf("%-6s %7s %-7s %-9s %5s %5s %-10s", "level", "members", "buffer", "blocks", "MB/s",
+	       "share", "target");
 	for (u32 kind = ARC_KIND_CHECKSUM; kind < ARC_NR_KINDS; kind++)
 		printf(" %6s %6s", "reads", "writes");
 	printf(" %8s\n", "log MiB");
@@ -85,8 +90,8 @@ int main(int argc, char **argv)
 	for (size_t i = 0; i < ARRAY_SIZE(plans); i++) {
 		struct shelf *shelf = shelf_create(&plans[i], &spinning, SIM_CPUS);
 
-		stream(shelf, mib * SZ_1M, plans[i].level, "fresh");
-		stream(shelf, mib * SZ_1M, plans[i].level, "rewritten");
+		stream(shelf, mib * SZ_1M, &plans[i], "fresh");
+		stream(shelf, mib * SZ_1M, &plans[i], "rewritten");
 		shelf_destroy(shelf);
 	}
 	return 0;
