@@ -16,7 +16,8 @@ run()
 # expect_run CONDITION: for jq, of the last run.
 expect_run()
 {
-	jq -e ".runs[-1] | $1" result >/dev/null || fail "not so: $1, in $(jq -c . result)"
+	jq -en "input | .runs[-1] | $1" result >/dev/null ||
+		fail "not so: $1, in $(jq -c . result)"
 }
 
 # expect_refusal CAUSE ARCSIM-RUN-ARGUMENT...
@@ -217,21 +218,23 @@ files_are_overwritten_only_by_force()
 
 the_man_page_has_every_option()
 {
-	local page option
+	local page options option
 
 	page=$(sed 's/\\-/-/g' "$TOP/Documentation/man/arcsim.8")
-	for option in $( (arcsim run --help; arcsim plan --help) | grep -o -e '--[a-z-]\+'); do
-		expect_text "$page" "$option"
+	options=$({ arcsim run --help && arcsim plan --help; } | grep -o -e '--[a-z-]\+')
+	for option in $options; do
+		expect_option "$page" "$option"
 	done
 }
 
 the_manual_has_every_json_key()
 {
-	local key
+	local keys key
 
 	run --verify -a read -r 1
 	arcsim plan "${SMALL[@]}" --json write 0 >>result
-	for key in $(jq -r 'del(.runs[]?.status[]) | .. | objects | keys[]' result | sort -u); do
+	keys=$(jq -r 'del(.runs[]?.status[]) | .. | objects | keys[]' result | sort -u | grep .)
+	for key in $keys; do
 		grep -qF "\`\`$key\`\`" "$TOP/Documentation/arcsim.rst" || fail "no JSON key $key"
 	done
 }

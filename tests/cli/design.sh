@@ -48,13 +48,14 @@ the_examples_survive_what_they_claim()
 
 every_level_prints_as_a_file_that_gives_the_same_table()
 {
-	local level
+	local levels level table
 
 	truncate -s 1G disk{10..21}
-	for level in $(arcadm levels | sed 's/<[a-z]*>/2/g; s/[][]//g'); do
+	levels=$(arcadm levels | sed 's/<[a-z]*>/2/g; s/[][]//g' | grep .)
+	for level in $levels; do
 		arcadm scheme --level "$level" --disks 12 >file
-		expect_equal "$(arcadm table --scheme file disk*)" \
-			"$(arcadm table --level "$level" disk*)"
+		table=$(arcadm table --level "$level" disk*)
+		expect_equal "$(arcadm table --scheme file disk*)" "$table"
 	done
 }
 

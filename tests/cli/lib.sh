@@ -26,6 +26,12 @@ expect_text()
 	[[ $1 == *"$2"* ]] || fail "no '$2' in: $1"
 }
 
+# expect_option TEXT OPTION: a longer option that starts with it does not count.
+expect_option()
+{
+	[[ $1 =~ "$2"([^a-z]|$) ]] || fail "no option $2"
+}
+
 # expect_error STATUS CAUSE ARCADM-ARGUMENT...
 expect_error()
 {

@@ -29,7 +29,7 @@ the_man_page_has_every_command_and_option()
 	for command in $(commands); do
 		expect_text "$page" $'.TP\n'"$command"
 		for option in $(arcadm "$command" --help | grep -o -e '--[a-z]\+'); do
-			expect_text "$page" "$option"
+			expect_option "$page" "$option"
 		done
 	done
 }

@@ -15,12 +15,13 @@ working_member_is_replaced_without_losing_redundancy()
 	device_number "${DISKS[3]}"
 	message replace 1 "$NUMBER"
 	expect_status state=healthy replacing=1
-	write_blocks 0 100 1
+	write_blocks 0 100 2
 	message rate 100000 0
 	await_status replacing=- action=idle members=AAA
 	stop
 	MEMBERS[1]=${DISKS[3]}
-	without 0 expect_blocks 0 2048 1
+	without 0 expect_blocks 0 100 2
+	without 0 expect_blocks 100 1948 1
 }
 
 returning_member_catches_up_on_what_it_missed()
@@ -61,14 +62,16 @@ declustered_array_rebuilds_into_its_spares_and_back()
 	write_blocks 0 2048 1
 	message fail 2
 	await_status spared=2 action=idle
-	write_blocks 1000 1048 1
+	write_blocks 1000 1048 2
 	stop
-	without "2 5" expect_blocks 0 2048 1
+	without "2 5" expect_blocks 0 1000 1
+	without "2 5" expect_blocks 1000 1048 2
 	erase_disk 2
 	start rebuild=2
 	await_status state=healthy members=AAAAAAA spared=- action=idle
 	stop
-	without 4 expect_blocks 0 2048 1
+	without 4 expect_blocks 0 1000 1
+	without 4 expect_blocks 1000 1048 2
 }
 
 # Prints the sectors that it takes to rebuild member 0.

@@ -5,6 +5,8 @@
 # at its first command that does.
 
 KSFT_SKIP=4
+# Not KSFT_SKIP, which is also what e2fsck returns for a damaged file system.
+CASE_SKIPPED=77
 KERNEL_FAULTS='WARNING:|BUG|UBSAN|Oops|blocked for more than|detected stall|Call Trace'
 PLANNED=()
 
@@ -17,7 +19,7 @@ fail()
 skip()
 {
 	echo "$*" >&2
-	exit $KSFT_SKIP
+	exit $CASE_SKIPPED
 }
 
 # expect_equal WHAT FOUND EXPECTED
@@ -121,7 +123,7 @@ run_case()
 
 	if ((status == 0)); then
 		echo "ok $number $name # $((SECONDS - started)) s"
-	elif ((status == KSFT_SKIP)) && [[ ${CI-} != true ]]; then
+	elif ((status == CASE_SKIPPED)) && [[ ${CI-} != true ]]; then
 		echo "ok $number $name # SKIP $(tail -n 1 "$WORK/output")"
 	else
 		tail -q -n 60 "$WORK/output" "$WORK/kernel.log" | sed '/^$/d; s/^/# /'
@@ -143,6 +145,7 @@ run_cases()
 
 	echo "KTAP version 1"
 	if ((EUID != 0)) || ! "$TESTS/load-module" dm-arc; then
+		[[ ! ${ARC_MODULES-} ]] || fail "the module that was built for this run does not load"
 		echo "1..0 # SKIP needs root and the dm-arc module"
 		return $KSFT_SKIP
 	fi

@@ -89,8 +89,14 @@ void blocks_read(int fd, void *buffer, uint64_t first, size_t count, uint64_t *v
 		for (size_t i = 0; i < count; i++)
 			versions[i] = identify(buffer + i * BLOCK_BYTES, first + i);
 	} else if (count > 1) {
-		for (size_t i = 0; i < count; i++)
+		size_t lost = 0;
+
+		for (size_t i = 0; i < count; i++) {
 			blocks_read(fd, buffer, first + i, 1, &versions[i]);
+			lost += versions[i] == VERSION_LOST;
+		}
+		if (!lost)
+			errx(1, "%zu blocks at %" PRIu64 " read only one by one", count, first);
 	} else if (bytes < 0) {
 		versions[0] = VERSION_LOST;
 	} else {
