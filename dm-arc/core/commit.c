@@ -66,9 +66,9 @@ static void note_change(const struct arc_codeword *codeword, u32 index, u32 era)
 
 	logical_block = arc_logical_of(codeword, index);
 	if (arc_is_poison(members, logical_block, block->next))
-		arc_lost_count(members, logical_block);
+		arc_lost_count(members, logical_block, true);
 	else
-		arc_lost_remove(members, logical_block);
+		arc_lost_remove(members, logical_block, true);
 }
 
 void arc_note_changes(struct arc_portion portion, u32 era)

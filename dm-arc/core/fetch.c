@@ -44,6 +44,16 @@ bool arc_lacks_needed(const struct arc_codeword *codeword)
 	return false;
 }
 
+bool arc_may_come_back(const struct arc_codeword *codeword)
+{
+	u32 i;
+
+	for (i = 0; i < arc_nr_cells(codeword); i++)
+		if (test_bit(codeword->slice->columns[i].member, codeword->sheet->away))
+			return true;
+	return codeword->slice->unsynced;
+}
+
 u32 arc_count_reads(const struct arc_codeword *codeword, struct arc_cells *cells)
 {
 	const struct arc_decoding *decoding = NULL;
@@ -308,6 +318,14 @@ static bool prepare_retry(struct arc_sheet *sheet, u32 tries)
 	return any;
 }
 
+/* What cannot be decoded is not written back, so no failed write would show them to be dead. */
+static void halt_if_too_many_are_away(struct arc_sheet *sheet)
+{
+	if (!bitmap_empty(sheet->away, sheet->members->nr_members) &&
+	    !arc_members_can_lose(sheet->members, sheet->away))
+		arc_members_halt(sheet->members, "too many members read nothing");
+}
+
 void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codeword *codeword))
 {
 	struct arc_codeword codeword;
@@ -321,6 +339,7 @@ void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codewor
 		if (fetch_wanted(sheet))
 			any_erased = true;
 		else if (!any_erased || ++tries == READ_TRIES || !prepare_retry(sheet, tries))
-			return;
+			break;
 	}
+	halt_if_too_many_are_away(sheet);
 }

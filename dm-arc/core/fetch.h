@@ -5,7 +5,8 @@
  *
  * A block that stays unknown may be given up for good, so one read that fails or
  * does not verify is not enough for that. After an error, the next try waits until
- * the member has read something else. One that cannot is noted in the sheet as away.
+ * the member has read something else. One that cannot is noted in the sheet as away,
+ * and the array halts if it cannot do without those.
  */
 #ifndef ARC_FETCH_H
 #define ARC_FETCH_H
@@ -26,6 +27,8 @@ u32 arc_codeword_flags(const struct arc_codeword *codeword);
 
 /* Whether a block that is ARC_NEEDED is still unknown. */
 bool arc_lacks_needed(const struct arc_codeword *codeword);
+/* Whether a resync, or the return of a disk that is away, may supply what is unknown now. */
+bool arc_may_come_back(const struct arc_codeword *codeword);
 
 #define ARC_UNDECODABLE		U32_MAX
 

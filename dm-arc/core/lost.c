@@ -95,37 +95,39 @@ static bool is_listed(const struct arc_super *super, u32 at, u64 logical_block)
 	return at < super->nr_lost && super->lost[at].logical_block <= logical_block;
 }
 
-bool arc_lost_add(struct arc_members *members, u64 logical_block)
+static void note_loss(struct arc_members *members, u64 logical_block, bool once, bool store)
 {
-	bool known, added;
+	struct arc_super *live = &members->live;
+	bool changed = false;
 	u32 at;
 
 	/* The rest of the last stripe is nobody's data, and nobody could rewrite it. */
-	if (logical_block >= members->live.sectors >> members->geometry->block_shift)
-		return true;
-
-	spin_lock(&members->lock);
-	at = search(&members->live, logical_block);
-	known = is_listed(&members->live, at, logical_block);
-	added = !known && add(&members->live, at, logical_block);
-	members->unsaved |= added;
-	spin_unlock(&members->lock);
-
-	if (added)
-		members->notify(members, ARC_SOON);
-	return known || added;
-}
-
-void arc_lost_count(struct arc_members *members, u64 logical_block)
-{
-	if (arc_lost_add(members, logical_block))
+	if (logical_block >= live->sectors >> members->geometry->block_shift)
 		return;
 
 	spin_lock(&members->lock);
-	members->live.unlisted++;
-	members->unsaved = true;
+	at = search(live, logical_block);
+	if (!is_listed(live, at, logical_block)) {
+		bool added = add(live, at, logical_block);
+
+		live->unlisted += once && !added;
+		changed = once || added;
+	}
+	members->unsaved |= changed && store;
 	spin_unlock(&members->lock);
-	members->notify(members, ARC_SOON);
+
+	if (changed)
+		members->notify(members, ARC_SOON);
+}
+
+void arc_lost_add(struct arc_members *members, u64 logical_block)
+{
+	note_loss(members, logical_block, false, true);
+}
+
+void arc_lost_count(struct arc_members *members, u64 logical_block, bool store)
+{
+	note_loss(members, logical_block, true, store);
 }
 
 static void cut(struct arc_super *super, u32 at, u64 logical_block)
@@ -145,7 +147,7 @@ static void cut(struct arc_super *super, u32 at, u64 logical_block)
 	}
 }
 
-void arc_lost_remove(struct arc_members *members, u64 logical_block)
+void arc_lost_remove(struct arc_members *members, u64 logical_block, bool store)
 {
 	u32 at;
 
@@ -156,7 +158,7 @@ void arc_lost_remove(struct arc_members *members, u64 logical_block)
 	at = search(&members->live, logical_block);
 	if (is_listed(&members->live, at, logical_block)) {
 		cut(&members->live, at, logical_block);
-		members->unsaved = true;
+		members->unsaved |= store;
 	}
 	spin_unlock(&members->lock);
 }

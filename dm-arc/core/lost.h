@@ -14,11 +14,14 @@ void arc_poison(const struct arc_members *members, u64 logical_block, void *bloc
 /* NULL, which stands for zeros, is not poison. */
 bool arc_is_poison(const struct arc_members *members, u64 logical_block, const void *block);
 
-/* Returns false if the list had no room. */
-bool arc_lost_add(struct arc_members *members, u64 logical_block);
-/* For a loss that is met only once: it is counted even if the list has no room. */
-void arc_lost_count(struct arc_members *members, u64 logical_block);
-void arc_lost_remove(struct arc_members *members, u64 logical_block);
+/* Does nothing if the list has no room. */
+void arc_lost_add(struct arc_members *members, u64 logical_block);
+/*
+ * For a loss that is met only once: it is counted even if the list has no room.
+ * Without @store, the change waits until the superblocks are written for another reason.
+ */
+void arc_lost_count(struct arc_members *members, u64 logical_block, bool store);
+void arc_lost_remove(struct arc_members *members, u64 logical_block, bool store);
 u64 arc_lost_total(const struct arc_members *members) __must_hold(&members->lock);
 
 #endif

@@ -273,12 +273,10 @@ int arc_members_end_writes(struct arc_members *members)
 	return error;
 }
 
-bool arc_members_can_lose(struct arc_members *members, u32 member)
+bool arc_members_can_lose(struct arc_members *members, const unsigned long *without)
 {
-	DECLARE_BITMAP(without, ARC_MAX_MEMBERS) = {};
 	bool viable;
 
-	__set_bit(member, without);
 	mutex_lock(&members->commit_mutex);
 	viable = arc_placement_viable(members->scheme, &members->live, without, members->decoder);
 	mutex_unlock(&members->commit_mutex);

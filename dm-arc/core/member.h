@@ -173,8 +173,8 @@ int arc_members_end_writes(struct arc_members *members);
 int arc_device_label(struct arc_members *members, u32 device, u32 role);
 /* Rewrites the copies of the scheme that are damaged. */
 void arc_members_mend_schemes(struct arc_members *members);
-/* Whether the array could go on without @member. */
-bool arc_members_can_lose(struct arc_members *members, u32 member);
+/* Whether the array could go on without the members in @without. */
+bool arc_members_can_lose(struct arc_members *members, const unsigned long *without);
 
 void arc_members_get_progress(struct arc_members *members, struct arc_progress *progress);
 /* All that was done before @progress was taken has been flushed. */

@@ -206,11 +206,13 @@ static int handle_resync(const struct message *message)
 static int handle_fail(const struct message *message)
 {
 	struct arc_members *members = &message->array->members;
+	DECLARE_BITMAP(without, ARC_MAX_MEMBERS) = {};
 	u32 member;
 
 	if (parse_member(message, &member))
 		return -EINVAL;
-	if (!arc_members_can_lose(members, member))
+	__set_bit(member, without);
+	if (!arc_members_can_lose(members, without))
 		return arc_fail(message->error, -EBUSY,
 				"without member %u the data could not be decoded", member);
 	arc_member_fail(members, member, "on request");

@@ -48,17 +48,6 @@ static void choose_blocks(struct arc_reader *reader, struct arc_codeword codewor
 	}
 }
 
-/* A disk that is away may bring its blocks back. */
-static bool waits_for_disk(const struct arc_codeword *codeword)
-{
-	u32 i;
-
-	for (i = 0; i < arc_nr_cells(codeword); i++)
-		if (test_bit(codeword->slice->columns[i].member, codeword->sheet->away))
-			return true;
-	return false;
-}
-
 static int deliver(const struct arc_codeword *codeword, u32 cell, struct arc_request *request,
 		   u32 index)
 {
@@ -70,10 +59,10 @@ static int deliver(const struct arc_codeword *codeword, u32 cell, struct arc_req
 		return 0;
 	if (arc_block_known(block) && !arc_is_poison(members, logical_block, block->value)) {
 		arc_request_put(request, index, block->value);
-		arc_lost_remove(members, logical_block);
+		arc_lost_remove(members, logical_block, true);
 		return 0;
 	}
-	if (arc_block_known(block) || (!codeword->slice->unsynced && !waits_for_disk(codeword)))
+	if (arc_block_known(block) || !arc_may_come_back(codeword))
 		arc_lost_add(members, logical_block);
 	return -EIO;
 }

@@ -170,7 +170,7 @@ static void update_lost(struct arc_parity *parity, const struct arc_located *loc
 	if (arc_is_poison(parity->members, logical_block, located->entry->contents))
 		arc_lost_add(parity->members, logical_block);
 	else
-		arc_lost_remove(parity->members, logical_block);
+		arc_lost_remove(parity->members, logical_block, true);
 }
 
 static void set_slot(struct arc_recovery *recovery, const struct arc_located *located)

@@ -45,7 +45,7 @@ static void resync(const struct arc_codeword *codeword, struct arc_tally *tally)
 				   arc_block_of(codeword, cell)->flags & ARC_CHANGED;
 }
 
-static void count_blocks(const struct arc_codeword *codeword, struct arc_tally *tally)
+static void count_blocks(const struct arc_codeword *codeword, bool store, struct arc_tally *tally)
 {
 	struct arc_members *members = codeword->sheet->members;
 	u32 cell;
@@ -61,12 +61,12 @@ static void count_blocks(const struct arc_codeword *codeword, struct arc_tally *
 		logical_block = arc_logical_of(codeword, cell);
 		if (arc_block_known(block) &&
 		    !arc_is_poison(members, logical_block, block->value)) {
-			arc_lost_remove(members, logical_block);
+			arc_lost_remove(members, logical_block, store);
 			continue;
 		}
 		tally->lost++;
-		if (arc_block_known(block) || !codeword->slice->unsynced)
-			arc_lost_count(members, logical_block);
+		if (arc_block_known(block) || !arc_may_come_back(codeword))
+			arc_lost_count(members, logical_block, store);
 	}
 }
 
@@ -120,7 +120,7 @@ int arc_verify(struct arc_sheet *sheet, enum arc_verify_goal goal, struct arc_ta
 		return -EIO;
 
 	arc_for_each_codeword(codeword, sheet) {
-		count_blocks(&codeword, tally);
+		count_blocks(&codeword, goal != ARC_GOAL_CHECK, tally);
 		if (!codeword.slice->unsynced || goal == ARC_GOAL_CHECK)
 			continue;
 		if (goal == ARC_GOAL_REPAIR && count_unknown_data(&codeword) &&

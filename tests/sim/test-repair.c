@@ -262,6 +262,66 @@ SIM_TEST(a_check_reports_damage_and_leaves_it, 2)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_check_that_finds_a_loss_writes_nothing, 2)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	damage_block(rig, 7, DAMAGE_GARBAGE);
+	damage_spot(rig, codeword_spot(rig, 7, 3), DAMAGE_GARBAGE);
+	rig_scrub(rig, "check");
+	arc_task_sleep(600 * NSEC_PER_SEC);
+	CHECK_STATUS(rig, "lost", "1");
+	CHECK_EQ(tally(rig, ALL_KINDS, WRITES).ios, 0);
+	rig_destroy(rig);
+}
+
+static void notice_outage(void (*use)(struct rig *rig))
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	rig_stop(rig);
+	rig->read_only = chance(50);
+	rig_start(rig);
+	kill_member(rig, 1);
+	kill_member(rig, 2);
+	use(rig);
+	CHECK_STATUS(rig, "state", "failed");
+	CHECK_STATUS(rig, "lost", "0");
+	rig_stop(rig);
+	rig->read_only = false;
+	restart_after_outage(rig);
+	expect_whole(rig);
+	rig_destroy(rig);
+}
+
+static void read_all(struct rig *rig)
+{
+	CHECK(rig_read_all(rig) > 0);
+}
+
+static void check_all(struct rig *rig)
+{
+	rig_message(rig, "scrub check");
+	rig_wait_idle(rig);
+}
+
+SIM_TEST(reads_alone_find_that_too_many_members_have_died, 8)
+{
+	notice_outage(read_all);
+	notice_outage(check_all);
+}
+
+SIM_TEST(a_check_does_not_list_as_lost_what_waits_for_a_disk, 2)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	damage_block(rig, block_on_member(rig, 0, 0), DAMAGE_GARBAGE);
+	kill_member(rig, 1);
+	check_all(rig);
+	CHECK_STATUS(rig, "lost", "0");
+	rig_destroy(rig);
+}
+
 SIM_TEST(verify_repairs_its_range_and_no_more, 2)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -275,6 +335,13 @@ SIM_TEST(verify_repairs_its_range_and_no_more, 2)
 	rig_scrub(rig, "check");
 	CHECK_STATUS(rig, "damaged", "1");
 	rig_destroy(rig);
+}
+
+/* A member is asked for its superblock, and would be taken for dead if that failed too. */
+static void end_read_errors_when_asked(const struct sim_io *io, enum sim_phase phase, void *context)
+{
+	if (io->kind == ARC_KIND_META)
+		io->disk->faults.read_error_percent = 0;
 }
 
 SIM_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again, 2)
@@ -296,10 +363,9 @@ SIM_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again, 2)
 	/* With the middle page cached, a stream at the first loads the last by itself. */
 	CHECK_EQ(rig_read(rig, page_slots + 1, 1), 0);
 	rig_disk(rig, 0)->faults.read_error_percent = 100;
-	CHECK_EQ(rig_request(rig, ARC_REQUEST_READ, false, 0, 2, (u8 [2 * ARC_SECTOR_BYTES]) {}),
-		 -EIO);
+	rig_disk(rig, 0)->observe = end_read_errors_when_asked;
+	CHECK_EQ(rig_read(rig, 0, 2), 0);
 	arc_task_sleep(NSEC_PER_SEC);
-	rig_disk(rig, 0)->faults.read_error_percent = 0;
 
 	rig_message(rig, "verify %u 1", 2 * page_slots + 10);
 	CHECK_EQ(rig_reply_number(rig, "lost"), 0);
@@ -444,6 +510,9 @@ int main(int argc, char **argv)
 		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
 		TAP_TEST(counters_survive_a_restart),
 		TAP_TEST(a_check_reports_damage_and_leaves_it),
+		TAP_TEST(a_check_that_finds_a_loss_writes_nothing),
+		TAP_TEST(reads_alone_find_that_too_many_members_have_died),
+		TAP_TEST(a_check_does_not_list_as_lost_what_waits_for_a_disk),
 		TAP_TEST(verify_repairs_its_range_and_no_more),
 		TAP_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again),
 		TAP_TEST(a_scrub_lists_what_it_cannot_decode),
