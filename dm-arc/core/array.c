@@ -3,7 +3,9 @@
 #include "layers.h"
 
 /* For the buffer and the writers' sheets together. */
-#define DEFAULT_WRITE_BYTES	(172 * SZ_1M)
+#define DEFAULT_WRITE_BYTES	(174 * SZ_1M)
+/* Of those, for what the scheme and each writer's log records need for a member. */
+#define MEMBER_BYTES		(160 * SZ_1K)
 #define DEFAULT_CACHE_BYTES	SZ_32M
 #define MIN_CACHE_PAGES		8
 #define MIN_SCATTERED		16
@@ -16,8 +18,8 @@ static u32 buffer_blocks(const struct arc_array *array)
 	const struct arc_bands *bands = &array->parity.bands;
 	u32 band_blocks = bands->scheme->max_group_cells * bands->window;
 	/* Every worker needs room for a band, and with spares for its copy. That adds up. */
-	u64 budget = DEFAULT_WRITE_BYTES -
-		     (bands->scheme->nr_spares ? 32 : 12) * band_blocks * table->block_bytes;
+	u64 budget = DEFAULT_WRITE_BYTES - bands->scheme->nr_members * MEMBER_BYTES -
+		     (bands->scheme->nr_spares ? 36 : 16) * band_blocks * table->block_bytes;
 	u64 bytes = table->buffer_bytes;
 
 	if (!bytes)

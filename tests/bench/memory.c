@@ -89,6 +89,8 @@ static void memory_is_bounded_for_other_codes(void)
 	measure("rs:3", 64, 10, MANY_CPUS);
 	measure("evenodd", 13, 10, MANY_CPUS);
 	measure("declustered:4+1:1", 21, 10, MANY_CPUS);
+	measure("declustered:4+1:1", 250, 10, MANY_CPUS);
+	measure("raid1", 30, 10, MANY_CPUS);
 }
 
 int main(int argc, char **argv)
