@@ -25,7 +25,10 @@ all: tools
 
 # The module
 
-ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
+# A KDIR that was given has to be right.
+WITH_MODULE := $(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR))
+
+ifneq ($(WITH_MODULE),)
 all: dm-arc.ko
 else
 all:

@@ -3,6 +3,10 @@
 #ifndef ARC_BASE_H
 #define ARC_BASE_H
 
+#ifndef CONFIG_64BIT
+#error "dm-arc needs a 64-bit kernel"
+#endif
+
 #include <linux/atomic.h>
 #include <linux/bitmap.h>
 #include <linux/bitops.h>

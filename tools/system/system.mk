@@ -19,7 +19,7 @@ put-filled = sed 's|@SBINDIR@|$(SBINDIR)|; s|@VERSION@|$(VERSION)|' $(2) | \
 	install -D -m $(1) /dev/stdin $(DESTDIR)$(3)
 
 .PHONY: install install-tools install-module install-dkms deb
-install: install-tools $(if $(wildcard $(KDIR)/Makefile),install-module)
+install: install-tools $(if $(WITH_MODULE),install-module)
 
 install-tools: tools
 	$(call say,INSTALL,$(DESTDIR)$(PREFIX))
