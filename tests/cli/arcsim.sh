@@ -139,6 +139,7 @@ bad_files_are_refused_at_their_line()
 	printf 'fio version 2 iolog\nf add\ng add\n' >trace
 	expect_refusal 'trace:3:1: a second file' --trace trace
 	printf 'at 1s fail 0\nat 2s fail 4\n' >faults
+	expect_refusal 'work without the module' -a read --checksum blake2b-256
 	expect_refusal 'faults:2:12: expected "all" or a disk from 0 to 3' -a read --faults faults
 	expect_refusal '--drive:1:5: expected one of' -a read --drive ssd,rpm=7200
 

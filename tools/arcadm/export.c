@@ -10,6 +10,7 @@
 #include "arcadm.h"
 #include "assembly.h"
 #include "common/guard.h"
+#include "common/hash-size.h"
 #include "host-access.h"
 
 #define STEP_BYTES	SZ_1M
@@ -226,6 +227,8 @@ static enum outcome export_line(const struct line *line, const struct arc_super 
 	struct arc_error error;
 	enum outcome outcome;
 
+	if (hash_is_ours(line->table->checksum.function))
+		return FAILED;
 	for (u32 i = 0; i < ARC_MAX_DEVICES; i++)
 		devs[i] = line->devices[i] ? line->devices[i]->dev : NULL;
 	line->table->read_only = true;

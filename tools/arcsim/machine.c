@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdarg.h>
 
+#include "common/hash-size.h"
 #include "host.h"
 #include "layers.h"
 #include "machine.h"
@@ -63,6 +64,8 @@ static enum outcome plan_geometry(struct machine *machine)
 
 	for (u32 i = 0; i < machine->shelf.count; i++)
 		smallest = min(smallest, bay_sectors(&machine->shelf.bays[i]));
+	if (hash_is_ours(table->checksum.function))
+		return BAD_INPUT;
 	if (arc_digest_open(&digest, table->checksum.function, &error) ||
 	    arc_geometry_plan(geometry, table, digest.bytes, smallest, &error))
 		return bad_input("%s", error.text);

@@ -61,3 +61,15 @@ enum outcome hash_size(const char *function, u32 *digest_bytes)
 		return bad_input("%s", error.text);
 	return DONE;
 }
+
+enum outcome hash_is_ours(const char *function)
+{
+	struct arc_digest digest;
+	struct arc_error error;
+
+	if (arc_digest_open(&digest, function, &error))
+		return bad_input("checksum function \"%s\" is not among those that work without the module; arcadm(8) lists them under export",
+				 function);
+	arc_digest_close(&digest);
+	return DONE;
+}
