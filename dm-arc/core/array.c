@@ -18,8 +18,9 @@ static u32 buffer_blocks(const struct arc_array *array)
 	const struct arc_bands *bands = &array->parity.bands;
 	u32 band_blocks = bands->scheme->max_group_cells * bands->window;
 	/* Every worker needs room for a band, and with spares for its copy. That adds up. */
-	u64 budget = DEFAULT_WRITE_BYTES - bands->scheme->nr_members * MEMBER_BYTES -
-		     (bands->scheme->nr_spares ? 36 : 16) * band_blocks * table->block_bytes;
+	u32 overhead = (bands->scheme->nr_spares ? 36 : 16) * band_blocks * table->block_bytes +
+		       bands->scheme->nr_members * MEMBER_BYTES;
+	u32 budget = DEFAULT_WRITE_BYTES - min_t(u32, overhead, DEFAULT_WRITE_BYTES);
 	u64 bytes = table->buffer_bytes;
 
 	if (!bytes)

@@ -90,6 +90,7 @@ static void memory_is_bounded_for_other_codes(void)
 	measure("evenodd", 13, 10, MANY_CPUS);
 	measure("declustered:4+1:1", 21, 10, MANY_CPUS);
 	measure("declustered:4+1:1", 250, 10, MANY_CPUS);
+	measure("declustered:250+3:2", 255, 10, MANY_CPUS);
 	measure("raid1", 30, 10, MANY_CPUS);
 }
 
