@@ -269,14 +269,17 @@ static bool fetch_wanted(struct arc_sheet *sheet)
 	return erased;
 }
 
-static bool needs_failed_read(const struct arc_codeword *codeword, u32 failure)
+static bool is_undecodable(const struct arc_codeword *codeword)
 {
 	struct arc_cells erased;
 
-	if (!(arc_codeword_flags(codeword) & failure))
-		return false;
-	arc_find_erased(codeword, &erased);
-	return codeword->slice->unsynced || !arc_decoding_of(codeword, &erased)->complete;
+	return arc_find_erased(codeword, &erased) && !arc_decoding_of(codeword, &erased)->complete;
+}
+
+static bool needs_failed_read(const struct arc_codeword *codeword, u32 failure)
+{
+	return arc_codeword_flags(codeword) & failure &&
+	       (codeword->slice->unsynced || is_undecodable(codeword));
 }
 
 /* Returns true if there is anything to read again. @asked has the members that answered. */
@@ -318,12 +321,22 @@ static bool prepare_retry(struct arc_sheet *sheet, u32 tries)
 	return any;
 }
 
-/* What cannot be decoded is not written back, so no failed write would show them to be dead. */
+/*
+ * What cannot be decoded is not written back, so no failed write would show them to
+ * be dead. A read-only table is for rescues, and goes on with whatever is left.
+ */
 static void halt_if_too_many_are_away(struct arc_sheet *sheet)
 {
-	if (!bitmap_empty(sheet->away, sheet->members->nr_members) &&
-	    !arc_members_can_lose(sheet->members, sheet->away))
-		arc_members_halt(sheet->members, "too many members read nothing");
+	struct arc_members *members = sheet->members;
+	struct arc_codeword codeword;
+	bool stuck = false;
+
+	if (members->read_only || bitmap_empty(sheet->away, members->nr_members))
+		return;
+	arc_for_each_codeword(codeword, sheet)
+		stuck = stuck || (!codeword.slice->full && is_undecodable(&codeword));
+	if (stuck && !arc_members_can_lose(members, sheet->away))
+		arc_members_halt(members, "too many members read nothing");
 }
 
 void arc_fetch(struct arc_sheet *sheet, void (*want_fn)(const struct arc_codeword *codeword))

@@ -6,7 +6,7 @@
  * A block that stays unknown may be given up for good, so one read that fails or
  * does not verify is not enough for that. After an error, the next try waits until
  * the member has read something else. One that cannot is noted in the sheet as away,
- * and the array halts if it cannot do without those.
+ * and a writable array halts if it cannot do without those.
  */
 #ifndef ARC_FETCH_H
 #define ARC_FETCH_H

@@ -279,16 +279,11 @@ static void notice_outage(void (*use)(struct rig *rig))
 {
 	struct rig *rig = full_array("raid5", 4);
 
-	rig_stop(rig);
-	rig->read_only = chance(50);
-	rig_start(rig);
 	kill_member(rig, 1);
 	kill_member(rig, 2);
 	use(rig);
 	CHECK_STATUS(rig, "state", "failed");
 	CHECK_STATUS(rig, "lost", "0");
-	rig_stop(rig);
-	rig->read_only = false;
 	restart_after_outage(rig);
 	expect_whole(rig);
 	rig_destroy(rig);
@@ -309,6 +304,21 @@ SIM_TEST(reads_alone_find_that_too_many_members_have_died, 8)
 {
 	notice_outage(read_all);
 	notice_outage(check_all);
+}
+
+SIM_TEST(a_read_only_table_serves_what_too_few_members_still_hold, 2)
+{
+	struct rig *rig = full_array("raid5", 4);
+
+	rig_stop(rig);
+	rig->read_only = true;
+	rig_start(rig);
+	kill_member(rig, 1);
+	kill_member(rig, 2);
+	CHECK_EQ(rig_read(rig, block_on_member(rig, 1, 0), 1), -EIO);
+	CHECK_EQ(rig_read(rig, block_on_member(rig, 0, 0), 1), 0);
+	CHECK_STATUS(rig, "lost", "0");
+	rig_destroy(rig);
 }
 
 SIM_TEST(a_check_does_not_list_as_lost_what_waits_for_a_disk, 2)
@@ -512,6 +522,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_check_reports_damage_and_leaves_it),
 		TAP_TEST(a_check_that_finds_a_loss_writes_nothing),
 		TAP_TEST(reads_alone_find_that_too_many_members_have_died),
+		TAP_TEST(a_read_only_table_serves_what_too_few_members_still_hold),
 		TAP_TEST(a_check_does_not_list_as_lost_what_waits_for_a_disk),
 		TAP_TEST(verify_repairs_its_range_and_no_more),
 		TAP_TEST(a_checksum_block_that_failed_to_load_ahead_is_read_again),
