@@ -58,12 +58,26 @@ static void lay_out(struct arc_recovery *recovery, const struct arc_located *ent
 				erase(&codeword, i);
 }
 
-/* A block whose home and checksum have the value already needs no entry. */
+/* Undoes erase(), and leaves ARC_SET_SLOT on just the blocks whose two checksums disagree. */
+static void fetch_slots_again(struct arc_sheet *sheet)
+{
+	struct arc_codeword codeword;
+	u32 i;
+
+	arc_for_each_codeword(codeword, sheet)
+		for (i = 0; i < arc_nr_cells(&codeword); i++)
+			arc_block_of(&codeword, i)->flags &= ~ARC_SET_SLOT;
+	arc_fetch_all_slots(sheet);
+}
+
+/* A block whose home and every copy of whose checksum have the value already needs no entry. */
 static bool is_unchanged(const struct arc_codeword *codeword, u32 cell)
 {
 	const struct arc_block *block = arc_block_of(codeword, cell);
 	const struct arc_slot *slot = arc_slot_of(codeword, cell);
 
+	if (block->flags & ARC_SET_SLOT)
+		return false;
 	if (!block->value)
 		return slot->state == ARC_SLOT_UNWRITTEN;
 	return !(block->flags & ARC_WRITE) && arc_block_matches(codeword, cell, block->value, slot);
@@ -155,7 +169,7 @@ static int decode_sheet(struct arc_recovery *recovery, const struct arc_located 
 	if (!entries_stand(sheet, entries, count))
 		return -ENODATA;
 
-	arc_fetch_all_slots(sheet);
+	fetch_slots_again(sheet);
 	arc_for_each_codeword(codeword, sheet)
 		for (cell = 0; cell < arc_nr_cells(&codeword); cell++)
 			if (arc_block_of(&codeword, cell)->flags & ARC_NEEDED &&

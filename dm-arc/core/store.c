@@ -131,6 +131,9 @@ static bool stage_repairs(const struct arc_codeword *codeword, enum arc_repair_m
 		at_fault = is_at_fault(codeword, cell) && !codeword->slice->unsynced;
 		if (at_fault)
 			count_error(codeword, cell);
+		/* Two copies of a checksum that disagree count too: the newer may be lost. */
+		if (mode == ARC_COUNT_ONLY)
+			block->flags |= ARC_DAMAGED;
 
 		/* Even then, one that agrees with a copy of its checksum settles the other. */
 		if (mode == ARC_REPAIR &&

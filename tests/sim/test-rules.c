@@ -380,6 +380,29 @@ SIM_TEST(the_last_transaction_survives_the_loss_of_a_record, 2)
 	rig_destroy(rig);
 }
 
+/* The cut may leave the new checksum on the peer alone. */
+SIM_TEST(completing_a_transaction_renews_both_copies_of_a_checksum, 32)
+{
+	struct shape shape = tiny_shape("raid1", 2);
+	struct cuts cuts;
+	struct rig *rig;
+
+	shape.peer = true;
+	rig = rig_format(&shape);
+	rig_write_fua(rig, 0, 1);
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_stop(rig);
+	cuts_end(rig);
+	for (u32 i = 0; i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		spoil_log_of_block_0(rig);
+		rig_start(rig);
+		audit_every_loss(rig);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
 static void spoil_contents_of_two_codewords(struct rig *rig)
 {
 	spoil_log(rig, block_spot(rig, 0).member, 1, 1);
@@ -499,6 +522,7 @@ int main(int argc, char **argv)
 		TAP_TEST(records_behind_a_destroyed_one_are_replayed),
 		TAP_TEST(a_committed_transactions_missing_record_is_an_erasure),
 		TAP_TEST(the_last_transaction_survives_the_loss_of_a_record),
+		TAP_TEST(completing_a_transaction_renews_both_copies_of_a_checksum),
 		TAP_TEST(a_bad_block_in_a_record_erases_only_itself),
 		TAP_TEST(completing_a_transaction_opens_no_write_hole),
 		TAP_TEST(a_scrub_does_not_undo_a_write_that_overtakes_it),
