@@ -105,6 +105,9 @@ static sector_t smallest_member(const struct surveyor *s)
 	u32 i;
 
 	for (i = 0; i < s->nr_members; i++) {
+		/* Even that of a member that has gone: it becomes a spare, and takes over. */
+		if (survey->successor[i] >= 0)
+			smallest = min(smallest, arc_dev_sectors(s->devs[survey->successor[i]]));
 		if (survey->device[i] < 0)
 			continue;
 		if (!test_bit(i, survey->fresh) &&
@@ -112,8 +115,6 @@ static sector_t smallest_member(const struct surveyor *s)
 		     survey->super.members[i].state == ARC_MEMBER_STALE))
 			continue;
 		smallest = min(smallest, arc_dev_sectors(s->devs[survey->device[i]]));
-		if (survey->successor[i] >= 0)
-			smallest = min(smallest, arc_dev_sectors(s->devs[survey->successor[i]]));
 	}
 	return smallest;
 }

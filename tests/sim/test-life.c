@@ -252,6 +252,20 @@ SIM_TEST(a_replacement_that_dies_leaves_the_member_in_place, 4)
 	rig_destroy(rig);
 }
 
+SIM_TEST(an_array_does_not_outgrow_the_replacement_of_a_missing_member, 2)
+{
+	struct sim_disk *spare;
+	struct rig *rig = begin_replacement(0, &spare);
+	sector_t sectors = spare->dev.sectors;
+
+	rig_stop(rig);
+	unplug_members(rig, BIT(0));
+	rig_grow(rig, 2 * rig->lineup.nr_blocks);
+	spare->dev.sectors = sectors;
+	expect_refusal(rig, "capacity");
+	rig_destroy(rig);
+}
+
 SIM_TEST(distributed_spares_restore_redundancy_and_are_copied_back, 3)
 {
 	struct rig *rig = full_array("declustered:2+1:1", 6);
@@ -337,6 +351,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_dead_spare_does_not_give_its_place_back_to_the_disk_it_replaced),
 		TAP_TEST(replacing_a_working_member_keeps_full_redundancy),
 		TAP_TEST(a_replacement_that_dies_leaves_the_member_in_place),
+		TAP_TEST(an_array_does_not_outgrow_the_replacement_of_a_missing_member),
 		TAP_TEST(distributed_spares_restore_redundancy_and_are_copied_back),
 		TAP_TEST(a_scrub_resumes_after_a_restart),
 		TAP_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt),
