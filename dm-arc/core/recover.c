@@ -259,6 +259,7 @@ static void apply(struct arc_recovery *recovery, bool declared)
 /*
  * A member that is being filled may lack this transaction where no healing will look:
  * beyond its position, in a zone that it had not missed, or in a copy that it is getting back.
+ * So may a successor, even where the member itself has it.
  */
 static int widen_rebuilds(struct arc_recovery *recovery)
 {
@@ -270,9 +271,14 @@ static int widen_rebuilds(struct arc_recovery *recovery)
 	for (i = 0; i < members->nr_members; i++) {
 		struct arc_member_record *record = &members->live.members[i];
 
-		if (record->state != ARC_MEMBER_REBUILDING ||
-		    (!test_bit(i, recovery->transaction->holes) &&
-		     !test_bit(i, recovery->transaction->damaged)))
+		if (!test_bit(i, recovery->transaction->holes) &&
+		    !test_bit(i, recovery->transaction->damaged))
+			continue;
+		if (record->successor_id && record->position) {
+			record->position = 0;
+			any = true;
+		}
+		if (record->state != ARC_MEMBER_REBUILDING)
 			continue;
 		any |= !(record->flags & ARC_MEMBER_EMPTY) || (record->spare && record->position);
 		record->flags |= ARC_MEMBER_EMPTY;

@@ -252,6 +252,31 @@ SIM_TEST(a_replacement_that_dies_leaves_the_member_in_place, 4)
 	rig_destroy(rig);
 }
 
+/* The member has the write by the time of some cuts, and its replacement does not. */
+SIM_TEST(a_replacement_gets_a_write_whose_record_was_destroyed, 4)
+{
+	struct sim_disk *spare;
+	struct rig *rig = begin_replacement(0, &spare);
+	struct cuts cuts;
+
+	rig_restart(rig);
+	rig_write_fua(rig, block_on_member(rig, 0, 0), 1);
+	cuts_begin(rig, &cuts, EVERY_MOMENT);
+	rig_stop(rig);
+	cuts_end(rig);
+	for (u32 i = 0; i < cuts.count; i++) {
+		cut_restore(rig, cuts.list[i]);
+		scribble(rig, 0, rig->geometry.log_start, rig->geometry.log_blocks);
+		rig_start(rig);
+		rig_settle(rig);
+		CHECK(rig_disk(rig, 0) == spare);
+		CHECK_EQ(rig_read(rig, block_on_member(rig, 0, 0), 1), 0);
+		rig_expect_clean_scrub(rig);
+	}
+	cuts_free(&cuts);
+	rig_destroy(rig);
+}
+
 SIM_TEST(an_array_does_not_outgrow_the_replacement_of_a_missing_member, 2)
 {
 	struct sim_disk *spare;
@@ -351,6 +376,7 @@ int main(int argc, char **argv)
 		TAP_TEST(a_dead_spare_does_not_give_its_place_back_to_the_disk_it_replaced),
 		TAP_TEST(replacing_a_working_member_keeps_full_redundancy),
 		TAP_TEST(a_replacement_that_dies_leaves_the_member_in_place),
+		TAP_TEST(a_replacement_gets_a_write_whose_record_was_destroyed),
 		TAP_TEST(an_array_does_not_outgrow_the_replacement_of_a_missing_member),
 		TAP_TEST(distributed_spares_restore_redundancy_and_are_copied_back),
 		TAP_TEST(a_scrub_resumes_after_a_restart),
