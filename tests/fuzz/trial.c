@@ -11,6 +11,7 @@
  */
 #include <stdio.h>
 
+#include "elect.h"
 #include "host-access.h"
 #include "sound.h"
 #include "trial.h"
@@ -51,6 +52,7 @@ struct trial {
 	struct stage *stage;
 	struct choices choices[MAX_DISKS];
 	bool untouched;
+	bool split;
 	struct arc_table *table;
 	struct arc_array *array;
 	struct arc_access written;
@@ -71,6 +73,22 @@ static bool read_description(struct stage *stage, struct arc_super *super, char 
 			return true;
 	}
 	return false;
+}
+
+/* Whether one disk has taken writes since another, by its own account, gave it up. */
+static bool tells_of_split(struct stage *stage)
+{
+	static struct arc_super supers[MAX_DISKS];
+	struct arc_error error;
+	bool split = false;
+	u32 count = 0;
+
+	for (u32 i = 0; i < stage->scene->nr_disks; i++)
+		count += !arc_super_read(sim_disk_probe(stage->disks[i]), &supers[count], &error) &&
+			 arc_can_vote(&supers[count]);
+	for (u32 i = 0; i < count * count; i++)
+		split |= arc_wrote_apart(&supers[i / count], &supers[i % count]);
+	return split;
 }
 
 static void print_line(const struct trial *trial, const struct arc_super *super,
@@ -231,8 +249,12 @@ static void run_array(struct trial *trial)
 	if (has_failed(trial))
 		return;
 
-	/* Wherever the limit on the counters lies, a run can begin just below it. */
-	if (arc_array_start(trial->array, &error) && !strstr(error.text, "implausibly high"))
+	/*
+	 * Wherever the limit on the counters lies, a run can begin just below it. And a split
+	 * that is forged by halves shows only if a member that it disowns is elected.
+	 */
+	if (arc_array_start(trial->array, &error) && !strstr(error.text, "implausibly high") &&
+	    !(trial->split && strstr(error.text, "without the other")))
 		arc_host_die("the array does not start again: %s", error.text);
 	read_back(trial, buffer);
 	arc_array_stop(trial->array);
@@ -269,6 +291,8 @@ void trial_run(struct stage *stage, const struct edits *edits)
 		edits_apply(edits, (struct target){ trial_fields, i }, &trial.choices[i]);
 		stage->disks[i]->faults.dead = trial.choices[i].unreadable;
 	}
+	trial.split = tells_of_split(stage);
+	require(!trial.split || !trial.untouched);
 	trial.table = compose_table(&trial);
 	require(trial.table || !trial.untouched);
 	if (trial.table)
