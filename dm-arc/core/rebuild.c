@@ -32,7 +32,8 @@ bool arc_band_needs_rebuild(const struct arc_parity *parity, u64 number)
 							band.stripe);
 
 		if ((place.writable && !place.readable) ||
-		    (place.copy != ARC_NO_MEMBER && !place.copied) ||
+		    (place.copy != ARC_NO_MEMBER &&
+		     (!place.copied || peer_lacks(members, place.copy, band.stripe))) ||
 		    successor_lacks(members, place.member, band.stripe) ||
 		    peer_lacks(members, place.member, band.stripe))
 			return true;
@@ -43,6 +44,15 @@ bool arc_band_needs_rebuild(const struct arc_parity *parity, u64 number)
 static bool is_target(const struct arc_column *column)
 {
 	return column->writable && !column->readable;
+}
+
+/* A copy that is complete already is staged again for the sake of its peer. */
+static bool is_to_stage(const struct arc_members *members, const struct arc_slice *slice, u32 index)
+{
+	const struct arc_column *column = &slice->columns[index];
+
+	return is_target(column) || successor_lacks(members, column->member, slice->stripe) ||
+	       (index != column->cell && peer_lacks(members, column->member, slice->stripe));
 }
 
 static void set_flag(struct arc_slice *slice, u32 column, u32 flag)
@@ -62,10 +72,9 @@ static void choose_blocks(const struct arc_members *members, struct arc_slice *s
 	for (i = 0; i < slice->nr_columns; i++) {
 		struct arc_column *column = &slice->columns[i];
 
-		if (is_target(column) || successor_lacks(members, column->member, slice->stripe)) {
+		if (is_to_stage(members, slice, i)) {
 			set_flag(slice, column->cell, ARC_NEEDED);
-		} else if (i == column->cell && column->readable &&
-			   peer_lacks(members, column->member, slice->stripe)) {
+		} else if (column->readable && peer_lacks(members, column->member, slice->stripe)) {
 			column->wants_slots = true;
 			set_flag(slice, i, ARC_SET_SLOT);
 		}
@@ -115,7 +124,7 @@ static void stage_column(struct arc_sheet *sheet, struct arc_slice *slice, u32 i
 	struct arc_codeword codeword = { .sheet = sheet, .slice = slice };
 	const struct arc_column *column = &slice->columns[index];
 
-	if (!is_target(column) && !successor_lacks(sheet->members, column->member, slice->stripe))
+	if (!is_to_stage(sheet->members, slice, index))
 		return;
 	for (; codeword.index < slice->count; codeword.index++) {
 		const struct arc_block *source = arc_block_of(&codeword, column->cell);
