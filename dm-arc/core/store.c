@@ -131,12 +131,6 @@ static bool stage_repairs(const struct arc_codeword *codeword, enum arc_repair_m
 		at_fault = is_at_fault(codeword, cell) && !codeword->slice->unsynced;
 		if (at_fault)
 			count_error(codeword, cell);
-		/*
-		 * Two copies of a checksum that disagree count too. But a rebuild makes zeros
-		 * unwritten, and a peer that was away meanwhile is not wrong to call them written.
-		 */
-		if (mode == ARC_COUNT_ONLY && arc_slot_of(codeword, cell)->state == ARC_SLOT_WRITTEN)
-			block->flags |= ARC_DAMAGED;
 
 		/* Even then, one that agrees with a copy of its checksum settles the other. */
 		if (mode == ARC_REPAIR &&

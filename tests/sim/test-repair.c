@@ -262,21 +262,6 @@ SIM_TEST(a_check_reports_damage_and_leaves_it, 2)
 	rig_destroy(rig);
 }
 
-SIM_TEST(a_check_reports_a_checksum_that_only_the_peer_has, 2)
-{
-	struct shape shape = level_shape("raid1", 2);
-	struct rig *rig;
-
-	shape.peer = true;
-	rig = full_array_of(&shape);
-	scribble(rig, 0, arc_slot_place(&rig->geometry, 0).disk_block, 1);
-	rig_scrub(rig, "check");
-	CHECK(rig_status_number(rig, "damaged") > 0);
-	rig_scrub(rig, "start");
-	expect_whole(rig);
-	rig_destroy(rig);
-}
-
 SIM_TEST(a_check_that_finds_a_loss_writes_nothing, 2)
 {
 	struct rig *rig = full_array("raid5", 4);
@@ -535,7 +520,6 @@ int main(int argc, char **argv)
 		TAP_TEST(damage_to_unwritten_blocks_counts_as_nothing),
 		TAP_TEST(counters_survive_a_restart),
 		TAP_TEST(a_check_reports_damage_and_leaves_it),
-		TAP_TEST(a_check_reports_a_checksum_that_only_the_peer_has),
 		TAP_TEST(a_check_that_finds_a_loss_writes_nothing),
 		TAP_TEST(reads_alone_find_that_too_many_members_have_died),
 		TAP_TEST(a_read_only_table_serves_what_too_few_members_still_hold),
