@@ -343,6 +343,29 @@ SIM_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt, 4)
 	rig_destroy(rig);
 }
 
+SIM_TEST(a_new_peer_gets_the_checksums_of_cells_that_were_copied_back, 2)
+{
+	struct shape shape = level_shape("raid5", 4);
+	struct rig *rig;
+
+	/* Member 2 keeps member 1's checksums, and shares no codeword with it or its spare. */
+	shape.matrices = "D0,P0,D1,P1,S0 D0/D1";
+	shape.peer = true;
+	shape.max_rate_kib = SLOW_KIB;
+	rig = full_array_of(&shape);
+	fail_member(rig, 1);
+	rig_settle(rig);
+	begin_rebuild(rig, 1);
+	wait_for_progress(rig, "rebuild");
+	begin_rebuild(rig, 2);
+	rig_settle(rig);
+	rig_restart(rig);
+	tally_reset(rig);
+	rig_scrub(rig, "start");
+	CHECK_EQ(tally(rig, BIT(ARC_KIND_CHECKSUM), WRITES).ios, 0);
+	rig_destroy(rig);
+}
+
 SIM_TEST(an_array_grows_with_its_members, 4)
 {
 	struct shape shape = level_shape("raid6", 4);
@@ -381,6 +404,7 @@ int main(int argc, char **argv)
 		TAP_TEST(distributed_spares_restore_redundancy_and_are_copied_back),
 		TAP_TEST(a_scrub_resumes_after_a_restart),
 		TAP_TEST(discarded_space_reaches_the_members_and_is_not_rebuilt),
+		TAP_TEST(a_new_peer_gets_the_checksums_of_cells_that_were_copied_back),
 		TAP_TEST(an_array_grows_with_its_members),
 	};
 
