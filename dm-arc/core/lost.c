@@ -18,17 +18,34 @@ void arc_poison(const struct arc_members *members, u64 logical_block, void *bloc
 		put_unaligned_le64(word, block + i);
 }
 
-bool arc_is_poison(const struct arc_members *members, u64 logical_block, const void *block)
+static bool is_poison_between(const struct arc_members *members, u64 logical_block,
+			      const void *block, u32 start, u32 end)
 {
-	u64 word = poison_start(members, logical_block);
+	u64 word = poison_start(members, logical_block) + start / 8 * POISON_STEP;
 	u32 i;
 
-	if (!block)
-		return false;
-	for (i = 0; i < members->geometry->block_bytes; i += 8, word += POISON_STEP)
+	for (i = start; i < end; i += 8, word += POISON_STEP)
 		if (get_unaligned_le64(block + i) != word)
 			return false;
 	return true;
+}
+
+bool arc_is_poison(const struct arc_members *members, u64 logical_block, const void *block)
+{
+	return block &&
+	       is_poison_between(members, logical_block, block, 0, members->geometry->block_bytes);
+}
+
+void arc_spread_poison(const struct arc_members *members, u64 logical_block, void *block)
+{
+	u32 at;
+
+	for (at = 0; at < members->geometry->block_bytes; at += ARC_SECTOR_BYTES) {
+		if (is_poison_between(members, logical_block, block, at, at + ARC_SECTOR_BYTES)) {
+			arc_poison(members, logical_block, block);
+			return;
+		}
+	}
 }
 
 static u64 end_of(const struct arc_extent *extent)

@@ -13,6 +13,8 @@
 void arc_poison(const struct arc_members *members, u64 logical_block, void *block);
 /* NULL, which stands for zeros, is not poison. */
 bool arc_is_poison(const struct arc_members *members, u64 logical_block, const void *block);
+/* Makes all of a block poison if one of its sectors is. */
+void arc_spread_poison(const struct arc_members *members, u64 logical_block, void *block);
 
 /* Does nothing if the list has no room. */
 void arc_lost_add(struct arc_members *members, u64 logical_block);

@@ -7,6 +7,7 @@
  * block stays erased, unless one suspect alone explains everything.
  */
 #include "gf.h"
+#include "lost.h"
 #include "solve.h"
 
 static u32 block_bytes(const struct arc_codeword *codeword)
@@ -394,6 +395,9 @@ static void solve_unsynced(const struct arc_codeword *codeword, const struct arc
 			       (checked && is_checked_as_one(codeword, decoding, recipe)))) {
 			accept(codeword, cell);
 		} else if (block->flags & ARC_RAW && has_checksum(codeword, cell)) {
+			/* A torn write over a lost block has not restored it. */
+			arc_spread_poison(codeword->sheet->members, arc_logical_of(codeword, cell),
+					  block->page);
 			block->value = block->page;
 			block->state = ARC_BLOCK_SOLVED;
 		}

@@ -369,7 +369,7 @@ static void no_history_returns_wrong_bytes_or_loses_what_it_could_keep(void)
 {
 	/* These reach rare states, such as a cut during a catch-up. */
 	static const u64 rare[] = {
-		1001224, 1032341, 1139755, 1151620, 1187459, 1346148, 2007756, 2447767,
+		1001224, 1032341, 1139755, 1151620, 1187459, 1346148, 1478441, 2007756, 2447767,
 	};
 
 	sim_run_seeds(rare, ARRAY_SIZE(rare), any_history);
