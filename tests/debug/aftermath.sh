@@ -17,7 +17,7 @@ unloading_leaves_no_memory_behind()
 	mount_debugfs
 	# Kmemleak shows bare addresses for a module that is gone.
 	grep dm_arc /proc/modules
-	rmmod dm-arc
+	rmmod dm-arc || fail "still there: $(dmsetup info --columns)"
 	# It passes over what is under five seconds old, or has changed since the last scan.
 	echo scan >$KMEMLEAK
 	sleep 5

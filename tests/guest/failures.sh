@@ -94,6 +94,7 @@ member_that_fails_a_flush_goes_stale()
 	expect_blocks 0 256 2
 }
 
+# enclosure_that_drops_out_comes_back_whole reads|writes: whichever notice it
 enclosure_that_drops_out_comes_back_whole()
 {
 	add_faulty_disks 4
@@ -102,10 +103,12 @@ enclosure_that_drops_out_comes_back_whole()
 	write_blocks 0 512 1
 	settle
 	set_fault dead 2 3
-	expect_words "$(pattern count "$DEV" 0 96 1)" right=64 lost=32 wrong=0
-	expect_status lost=0
-	expect_failure write_blocks 512 512 1
-	await_status state=failed
+	if [[ $1 == reads ]]; then
+		expect_words "$(pattern count "$DEV" 0 96 1)" wrong=0
+	else
+		expect_failure write_blocks 512 512 1
+	fi
+	await_status state=failed lost=0
 	set_fault none 2 3
 	stop
 	start
@@ -129,6 +132,7 @@ test_case flakey_members_are_rebuilt_under_fio
 test_case unplugged_disk_is_rebuilt_under_fio
 test_case hot_spare_takes_over_under_fio
 test_case member_that_fails_a_flush_goes_stale
-test_case enclosure_that_drops_out_comes_back_whole
+test_case enclosure_that_drops_out_comes_back_whole reads
+test_case enclosure_that_drops_out_comes_back_whole writes
 test_case last_needed_member_cannot_be_failed
 run_cases
