@@ -31,6 +31,8 @@ add_qemu_disks()
 	DISKS=("${DISKS[@]:0:$1}")
 	for disk in "${DISKS[@]}"; do
 		blkdiscard --force --zeroout "$disk" 2>/dev/null
+		# Or a later case's "assemble --scan" would start what this one has left.
+		defer blkdiscard --force --zeroout "$disk"
 	done
 }
 
