@@ -69,7 +69,9 @@ sweep()
 count_refusal()
 {
 	REFUSED=$((REFUSED + 1))
-	expect_match "$(kernel_log)" "arc: ($ARRAY: .*(no memory|ENOMEM|error -12)|Cannot allocate)"
+	# Device-mapper's own line has the error's number whatever ours says.
+	expect_match "$(kernel_log | grep -v 'for the cause above')" \
+		"arc: ($ARRAY: .*(no memory|ENOMEM|[( ]-12)|Cannot allocate)"
 }
 
 written_array()
